@@ -1,0 +1,24 @@
+"""Solvers for monotone variational inequalities, built around the aPRG method."""
+
+from vi_core import methods, problems, prox
+from vi_core.methods import Iterate
+from vi_core.monotone import find_nonmonotone_pair
+from vi_core.problems import Problem
+from vi_core.race import Race, race
+from vi_core.result import History, Result, Status
+from vi_core.solve import solve
+
+__all__ = [
+    "History",
+    "Iterate",
+    "Problem",
+    "Race",
+    "Result",
+    "Status",
+    "find_nonmonotone_pair",
+    "methods",
+    "problems",
+    "prox",
+    "race",
+    "solve",
+]

@@ -1,0 +1,35 @@
+"""Malitsky's golden ratio algorithm, with a fixed and an adaptive step."""
+
+from collections.abc import Iterator
+
+from vi_core.arrays import Array, Operator, Prox
+from vi_core.methods.iterate import Iterate
+from vi_core.methods.steps import SafeSteps, first_step
+
+PSI = 1.6
+
+
+def graal(
+    F: Operator, prox: Prox, x0: Array, step: float, *, psi: float = PSI
+) -> Iterator[Iterate]:
+    """GRAAL. Converges for step ≤ ψ/(2L) with ψ up to the golden ratio; ψ = 2 is aPRG."""
+    x, Fy = x0, F(x0)
+    while True:
+        y = prox(x - step * Fy, step)
+        x, Fy = ((psi - 1) * y + x) / psi, F(y)
+        yield Iterate(y, Fy, step, anchor=x)
+
+
+def agraal(
+    F: Operator, prox: Prox, x0: Array, step: float | None = None, *, psi: float = 1.5
+) -> Iterator[Iterate]:
+    """Adaptive GRAAL. Its step grows by at most ρ = 1/ψ + 1/ψ² an iteration."""
+    x, y, Fy = x0, x0, F(x0)
+    step, older = step or psi / 2 * first_step(F, prox, x0, Fy), 0.0
+    rho, steps = 1 / psi + 1 / psi**2, SafeSteps(F, prox, Fy)
+    while True:
+        y, Fy, step, L, rejected = steps.take(x, y, Fy, step)
+        x = ((psi - 1) * y + x) / psi
+        yield Iterate(y, Fy, step, x, rejected)
+        theta, older = psi * step / older if older else 1.0, step
+        step = min(rho * step, psi * theta / (4 * step) / L / L) if L else rho * step

@@ -1,0 +1,46 @@
+"""A sampled check of the one assumption that every method here rests on."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vi_core.arrays import Array, Operator, norm, real_array, whole_number
+from vi_core.operators import Counted, as_prox, guarded
+
+
+def find_nonmonotone_pair(
+    F: Operator, x0: ArrayLike, prox: Any = None, *, samples: int = 300, seed: int = 0
+) -> tuple[Array, Array] | None:
+    """Look for feasible x and y with ⟨F(x) − F(y), x − y⟩ < 0, beyond rounding error.
+
+    Pairs are drawn around `x0` at many scales. Some differ in one coordinate, and some follow the
+    direction that has looked worst so far. A pair disproves monotonicity; None proves nothing.
+    """
+    start, rng = real_array("x0", x0), np.random.default_rng(seed)
+    evaluate, project = Counted(F, start.shape).evaluate, guarded("prox", as_prox(prox), start.shape)
+    size, compared = max(1.0, np.abs(start).max()), 0
+    worst, least = rng.standard_normal(start.size), np.inf
+    with np.errstate(all="ignore"):
+        for sample in range(whole_number("samples", samples)):
+            reach, gap = size * 10 ** rng.uniform(-2, 1), size * 10 ** rng.uniform(-2, 0.5)
+            direction = rng.standard_normal(start.size)
+            if sample % 3 == 1:
+                direction = np.eye(1, start.size, sample // 3 % start.size)[0]
+            elif sample % 3 == 2:
+                direction = worst / norm(worst) + rng.random() * direction / norm(direction)
+            x = project(start.ravel() + reach * rng.standard_normal(start.size), 1e-16)
+            y = project(x + gap * direction, 1e-16)
+            Fx, Fy = evaluate(x), evaluate(y)
+            product, distance = (Fx - Fy).dot(x - y), norm(x - y)
+            if not np.isfinite(product):
+                continue
+            compared += 1
+            # The margin allows for an F that is computed in single precision.
+            if product < -1e-6 * distance * (norm(Fx) + norm(Fy)):
+                return x.reshape(start.shape), y.reshape(start.shape)
+            if distance and product / distance**2 < least:
+                worst, least = x - y, product / distance**2
+    if not compared:
+        raise ValueError("F is not finite at any sampled pair: pass a prox that keeps x in its domain")
+    return None

@@ -1,0 +1,98 @@
+"""A dense affine F for a quarter of the memory traffic.
+
+F(y) = F(a) + M(y − a) for any anchor a. While y − a is small, a coarse copy of M gives the second
+term accurately enough, and the error shrinks as the iterates converge.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from importlib.util import find_spec
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from vi_core.arrays import Array, norm
+
+# The anchor is renewed once it is this many times as far from y as the last point is.
+FARTHEST = 128
+ENTRIES_PER_THREAD = 2_000_000
+
+
+def _multiply_rows(A: Any, v: Any, out: Any) -> None:
+    for i in range(A.shape[0]):
+        total = v.dtype.type(0)
+        for j in range(A.shape[1]):
+            total += v.dtype.type(A[i, j]) * v[j]
+        out[i] = total
+
+
+@cache
+def _kernel() -> Callable[..., None] | None:
+    """BLAS has no product for 16-bit entries, so Numba compiles one, if it is installed."""
+    if not (find_spec("numba") and find_spec("threadpoolctl")):
+        return None
+    import numba
+
+    return numba.njit(_multiply_rows, nogil=True, fastmath={"reassoc", "contract"})
+
+
+def _blas_threads() -> int:
+    from threadpoolctl import threadpool_info
+
+    pools = (pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas")
+    return min(pools, default=1)
+
+
+class CompactMatrix:
+    """M as its diagonal, plus rows scaled to 16-bit integers (or to float32, without Numba)."""
+
+    def __init__(self, M: Array) -> None:
+        self.exact, self.diagonal, self.scales = M, M.diagonal().copy(), np.empty(len(M))
+        self.rows = np.empty(M.shape, np.int16 if _kernel() else np.float32)
+        for i, row in enumerate(M):
+            row = row.copy()
+            row[i] = 0
+            self.scales[i] = np.abs(row).max() / 32767 or 1.0
+            row /= self.scales[i]
+            self.rows[i] = np.rint(row) if _kernel() else row
+        if kernel := _kernel():  # Compile now, so that no solve is charged for it.
+            kernel(self.rows[:1], np.zeros(len(M), np.float32), np.empty(1))
+            kernel(M[:1], np.zeros(len(M)), np.empty(1))
+
+
+class IncrementalAffine:
+    """F(y) = My + q for one solve. It keeps the anchor, so it is never shared between solves."""
+
+    def __init__(self, matrix: CompactMatrix, q: Array) -> None:
+        self.matrix, self.q, self.kernel = matrix, q, _kernel()
+        # As many threads as BLAS may use, so that one limit governs both.
+        threads = min(_blas_threads(), q.size**2 // ENTRIES_PER_THREAD) if self.kernel else 1
+        edges = np.linspace(0, q.size, max(threads, 1) + 1).astype(int)
+        self.parts = [slice(*pair) for pair in pairwise(edges)]
+        self.pool = ThreadPoolExecutor(len(self.parts))
+        self.anchor = self.F_anchor = self.last = np.full(q.size, np.nan)
+
+    def __call__(self, y: Array) -> Array:
+        offset, move, self.last = y - self.anchor, y - self.last, y.copy()
+        distance = norm(offset)
+        if not 0 < distance <= FARTHEST * norm(move):
+            self.anchor, self.F_anchor = self.last, self._exact(y)
+            return self.F_anchor.copy()
+        unit = (offset / distance).astype(np.float32)
+        coarse = self.matrix.scales * self.product(self.matrix.rows, unit)
+        return self.F_anchor + (distance * coarse + self.matrix.diagonal * offset)
+
+    def _exact(self, y: Array) -> Array:
+        return self.product(self.matrix.exact, y) + self.q
+
+    def product(self, A: Any, v: Any) -> Array:
+        if self.kernel is None:
+            return A @ v
+        out, (own, *others) = np.empty(len(A)), self.parts
+        jobs = [self.pool.submit(self.kernel, A[part], v, out[part]) for part in others]
+        self.kernel(A[own], v, out[own])
+        for job in jobs:
+            job.result()
+        return out

@@ -1,0 +1,77 @@
+"""Tomography: the paper's model of section 5.4, and one with total variation."""
+
+from typing import Any
+
+import numpy as np
+
+from vi_core.arrays import Array, real_number, whole_number
+from vi_core.problems.builders import saddle
+from vi_core.problems.instance import legacy_generator, require_memory
+from vi_core.problems.problem import Problem
+from vi_core.problems.projector import projector
+from vi_core.prox import orthant
+
+
+def tomography(
+    size: int = 256, angles: int = 128, seed: int = 1, *, tv: float | None = None
+) -> Problem:
+    """Recover the Shepp–Logan phantom from a sinogram b = Ax + N(0, 1) noise.
+
+    The paper's model has F = I − T, where T averages the projections on the hyperplanes
+    ⟨Aᵢ, x⟩ = bᵢ. With `tv=λ`, which is not from the paper, it is the `Saddle` form of minimising
+    ½‖Ax − b‖² + λ TV(x) over x ≥ 0, and the image is the x of `split`.
+    `data` holds `A`, `phantom` and `sinogram`. Needs scikit-image: the `paper` extra.
+    """
+    size, angles = whole_number("size", size, 2), whole_number("angles", angles)
+    weight = None if tv is None else real_number("tv", tv)
+    require_memory(f"tomography with size = {size}, angles = {angles}", 50 * size**2 * angles)
+    from skimage.data import shepp_logan_phantom
+    from skimage.transform import resize
+
+    noise = legacy_generator(seed).standard_normal(angles * size)
+    phantom = resize(shepp_logan_phantom(), (size, size))
+    A = projector(size, angles)
+    b = A @ phantom.ravel() + noise
+    problem = _feasibility(A, b, size) if weight is None else _total_variation(A, b, size, weight)
+    problem.name = f"tomography, seed {seed}" + ("" if tv is None else f", TV weight {tv:g}")
+    problem.data = {"A": A, "phantom": phantom, "sinogram": b.reshape(angles, size)}
+    return problem
+
+
+def _feasibility(A: Any, b: Array, size: int) -> Problem:
+    weights = 1 / (len(b) * np.add.reduceat(A.data**2, A.indptr[:-1]))
+
+    def F(x: Array) -> Array:
+        return (A.T @ (weights * (A @ x.ravel() - b))).reshape(size, size)
+
+    return Problem(F, np.zeros((size, size)), max_iter=1000)
+
+
+def _total_variation(A: Any, b: Array, size: int, weight: float) -> Problem:
+    """min over x ≥ 0, max over u and |p| ≤ radius of ⟨Ax − b, u⟩/a − κ‖u‖²/(2a²) + ⟨∇x, p⟩/√8.
+
+    That is the objective divided by κ, with a ≈ ‖A‖ and √8 ≈ ‖∇‖, so both blocks have norm 1.
+    """
+    a = float(np.linalg.norm(A @ np.ones(size * size))) / size
+    kappa = a * a / 100
+    radius, rays = weight * np.sqrt(8) / kappa, len(b)
+
+    def grad_x(x: Array, dual: Array) -> Array:
+        p = dual[rays:].reshape(2, size, size)
+        divergence = np.diff(p[0, :-1], axis=0, prepend=0, append=0)
+        divergence += np.diff(p[1, :, :-1], axis=1, prepend=0, append=0)
+        return (A.T @ dual[:rays]).reshape(size, size) / a - divergence / np.sqrt(8)
+
+    def grad_dual(x: Array, dual: Array) -> Array:
+        edges = [np.diff(x, axis=0, append=x[-1:]), np.diff(x, axis=1, append=x[:, -1:])]
+        return np.append((A @ x.ravel() - b) / a, np.divide(edges, np.sqrt(8)))
+
+    def prox_dual(dual: Array, tau: float) -> Array:
+        p = dual[rays:].reshape(2, -1)
+        lengths = np.sqrt(p[0] ** 2 + p[1] ** 2)
+        return np.append(dual[:rays] / (1 + tau * kappa / a**2), p / np.maximum(1, lengths / radius))
+
+    starts = np.zeros((size, size)), np.zeros(rays + 2 * size * size)
+    problem = saddle(grad_x, grad_dual, *starts, orthant(), prox_dual)
+    problem.max_iter = 500
+    return problem

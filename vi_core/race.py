@@ -1,0 +1,100 @@
+"""Several methods on one problem, side by side."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from vi_core import style
+from vi_core.methods.registry import Method
+from vi_core.problems import Problem
+from vi_core.result import Result, Status
+
+Entrant = str | Method | Mapping[str, Any]
+AXES = {"iterations": "iteration", "evaluations": "evaluations of $F$", "time": "time (s)"}
+
+
+@dataclass(frozen=True)
+class Race:
+    """The outcome of `race`. Its table and plot need pandas and Matplotlib: the `paper` extra.
+
+    Attributes:
+        results: Each entrant's `Result`, by its label.
+    """
+
+    results: dict[str, Result]
+
+    def table(self) -> Any:
+        """A DataFrame with a row for each entrant, failures included."""
+        import pandas as pd
+
+        rows = {
+            name: (str(r.status), r.nit, r.nfev, r.history.seconds.max(initial=0.0), r.residual)
+            for name, r in self.results.items()
+        }
+        columns = ["status", "iterations", "evaluations", "seconds", "residual"]
+        return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+
+    def plot(self, by: str = "evaluations", ax: Any = None) -> Any:
+        """Plot the residuals by "iterations", "evaluations" or "time". Returns the axes."""
+        if by not in AXES:
+            raise ValueError(f"by must be one of {', '.join(AXES)}; not {by!r}")
+        import matplotlib.pyplot as plt
+
+        ax = ax or plt.subplots()[1]
+        for index, (name, result) in enumerate(self.results.items()):
+            history, counts = result.history, np.arange(1, result.nit + 1)
+            along = {"iterations": counts, "evaluations": history.nfev, "time": history.seconds}
+            ax.semilogy(along[by], history.residual, **style.line(name, index))
+        ax.set(xlabel=AXES[by], ylabel="residual")
+        ax.legend()
+        return ax
+
+    def __repr__(self) -> str:
+        width = max(map(len, self.results))
+        return "\n".join(
+            f"{name:{width}}  {r.status:11} nit={r.nit:<7} nfev={r.nfev:<7} residual={r.residual:.1e}"
+            for name, r in self.results.items()
+        )
+
+
+def race(problem: Problem, methods: Iterable[Entrant], **keywords: Any) -> Race:
+    """Solve `problem` with each method in turn. Ctrl-C ends the race and keeps its results.
+
+    Args:
+        problem: The problem; `Problem(F, x0, prox)` makes one.
+        methods: Names, generator functions, or dictionaries of keywords for one entrant, such as
+            `{"method": "aprg-adp", "r": 0.4}`. The key "label" names an entrant.
+        **keywords: Keywords of `solve` for all entrants, such as `tol`.
+    """
+    if not isinstance(problem, Problem):
+        raise TypeError("problem must be a Problem: write vi.Problem(F, x0, prox)")
+    if isinstance(methods, str | Mapping) or callable(methods):
+        raise TypeError(f"methods must be a list, such as [{methods!r}]")
+    entrants: dict[str, dict[str, Any]] = {}
+    for entrant in methods:
+        own: dict[str, Any] = dict(entrant) if isinstance(entrant, Mapping) else {"method": entrant}
+        name = own.pop("label", None) or _label(own)
+        if name in entrants and "step" in own:
+            name += f", step={own['step']}"
+        if name in entrants:
+            raise ValueError(f"methods holds {name!r} twice: give one of them a 'label'")
+        entrants[name] = keywords | own
+        # A misspelt last entrant should not have to wait for the others to finish.
+        problem.solve(**entrants[name] | {"max_iter": 0, "progress": False})
+    if not entrants:
+        raise ValueError("methods is empty")
+    results = {}
+    for name, settings in entrants.items():
+        results[name] = problem.solve(**settings)
+        if results[name].status is Status.INTERRUPTED:
+            break
+    return Race(results)
+
+
+def _label(settings: dict[str, Any]) -> str:
+    method = settings.get("method", "aprg-adp")
+    name = style.label(method) if isinstance(method, str) else getattr(method, "__name__", "own")
+    options = ", ".join(f"{k}={v}" for k, v in settings.items() if k not in ("method", "step"))
+    return f"{name} ({options})" if options else name

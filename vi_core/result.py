@@ -1,0 +1,74 @@
+"""What a solve returns."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vi_core.arrays import Array
+
+
+class Status(StrEnum):
+    """Why a solve ended. Each member equals its name in lower case."""
+
+    CONVERGED = "converged"
+    MAX_ITER = "max_iter"
+    DIVERGED = "diverged"
+    NOT_FINITE = "not_finite"
+    STALLED = "stalled"
+    STOPPED = "stopped"
+    INTERRUPTED = "interrupted"
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """One entry for each iteration, 1 to `nit`.
+
+    Attributes:
+        residual: The residual of the new point.
+        step: The step that made it.
+        nfev: Evaluations of F so far.
+        rejected: Trial steps that this iteration rejected.
+        seconds: Time so far, without the callback's.
+    """
+
+    residual: Array
+    step: Array
+    nfev: NDArray[np.int64]
+    rejected: NDArray[np.int64]
+    seconds: Array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The outcome of a solve, in SciPy's words.
+
+    Attributes:
+        x: The last iterate; after a divergence, a NaN or a stall, the best one. Always finite.
+        status: Why the solve ended.
+        message: The same in words, with the likely cause of a failure and what to try.
+        residual: The residual of `x`.
+        nit: The number of points made.
+        nfev: The number of calls of F.
+        history: What happened at each iteration.
+    """
+
+    x: Array
+    status: Status
+    message: str
+    residual: float
+    nit: int
+    nfev: int
+    history: History
+
+    @property
+    def success(self) -> bool:
+        """Whether the residual of `x` is at most the tolerance."""
+        return self.status is Status.CONVERGED
+
+    def __repr__(self) -> str:
+        x = np.array2string(self.x, threshold=8, precision=6, suppress_small=True, prefix=" " * 10)
+        rows = {"message": self.message, "success": self.success, "status": self.status, "x": x}
+        rows |= {"residual": f"{self.residual:.1e}", "nit": self.nit, "nfev": self.nfev}
+        return "\n".join(f"{name:>8}: {value}" for name, value in rows.items())
