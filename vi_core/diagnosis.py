@@ -76,7 +76,7 @@ def message(status: Status, cause: str | None) -> str:
             "Keep x in the domain of F with a prox, and try method='aprg-adp', which backs "
             "away from such points.",
         ),
-        Status.STALLED: ("The iterates stopped moving before the tolerance was met.", ""),
+        Status.STALLED: ("The iterates stopped making progress before the tolerance was met.", ""),
         Status.STOPPED: ("The callback or the method ended the run.", ""),
         Status.INTERRUPTED: ("Interrupted.", "Pass x as x0 to continue."),
     }[status]

@@ -18,7 +18,10 @@ def find_nonmonotone_pair(
     direction that has looked worst so far. A pair disproves monotonicity; None proves nothing.
     """
     start, rng = real_array("x0", x0), np.random.default_rng(seed)
-    evaluate, project = Counted(F, start.shape).evaluate, guarded("prox", as_prox(prox), start.shape)
+    evaluate, project = (
+        Counted(F, start.shape).evaluate,
+        guarded("prox", as_prox(prox), start.shape),
+    )
     size, compared = max(1.0, np.abs(start).max()), 0
     worst, least = rng.standard_normal(start.size), np.inf
     with np.errstate(all="ignore"):
@@ -42,5 +45,7 @@ def find_nonmonotone_pair(
             if distance and product / distance**2 < least:
                 worst, least = x - y, product / distance**2
     if not compared:
-        raise ValueError("F is not finite at any sampled pair: pass a prox that keeps x in its domain")
+        raise ValueError(
+            "F is not finite at any sampled pair: pass a prox that keeps x in its domain"
+        )
     return None

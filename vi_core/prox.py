@@ -108,7 +108,7 @@ def affine(A: ArrayLike, b: ArrayLike) -> Prox:
     target = real_array("b", b).ravel()
     if matrix.ndim != 2 or len(matrix) != len(target):
         raise ValueError(f"A has shape {matrix.shape}, but b has {len(target)} entries")
-    inverse = np.linalg.pinv(matrix, rtol=None)
+    inverse = np.linalg.pinv(matrix, rtol=1e-12)
     if np.linalg.norm(matrix @ (inverse @ target) - target) > 1e-8 * np.linalg.norm(target):
         raise ValueError("the affine set is empty: A x = b has no solution")
 

@@ -54,7 +54,8 @@ class Race:
     def __repr__(self) -> str:
         width = max(map(len, self.results))
         return "\n".join(
-            f"{name:{width}}  {r.status:11} nit={r.nit:<7} nfev={r.nfev:<7} residual={r.residual:.1e}"
+            f"{name:{width}}  {r.status:11} nit={r.nit:<7} nfev={r.nfev:<7} "
+            f"residual={r.residual:.1e}"
             for name, r in self.results.items()
         )
 

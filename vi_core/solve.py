@@ -3,7 +3,7 @@
 import inspect
 import math
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from time import perf_counter
 from typing import Any
 
@@ -63,9 +63,12 @@ def solve(
     with np.errstate(all="ignore"):  # Overflow and NaN are reported in the result instead.
         run = _Run(F, start, prox, residual, tol)
         bar = _ProgressBar(max_iter) if progress else None
+        observers += [bar.update] if bar else []
         try:
-            points = iterates(run.F.evaluate, run.prox, run.start.x.copy())
-            status = run.advance(points, max_iter, [*observers, bar.update] if bar else observers)
+            status = run.advance(iterates, max_iter, observers)
+            # Averaging can leave a run a few roundings short, where a fresh first step lands.
+            if status is Status.STALLED and step is None:
+                status = run.advance(iterates, max_iter, observers)
         except NoUsableStep:
             status = Status.NOT_FINITE
         except StopIteration:
@@ -103,21 +106,22 @@ class _Run:
             # Where F is tiny by its units, points far from a solution meet tol: go further.
             slope = initial_slope(self.F.evaluate, self.prox, x, Fx)
             self.target = min(tol, max(tol, 1e-7) * max(norm(Fx), slope * max(1.0, norm(x))))
-        self.F.remember(x, Fx)
         self.rows = array("d")
 
-    def advance(
-        self, points: Iterator[Iterate], max_iter: int, observers: list[Observer]
-    ) -> Status:
+    def advance(self, iterates: Method, max_iter: int, observers: list[Observer]) -> Status:
+        """Run the method from the best point so far, until there is a reason to stop."""
         F, measure, target, record = self.F, self.measure, self.target, self.rows.fromlist
-        (previous, best), began = self.last, self.began
+        (previous, best), began = self.best, self.began
+        assert previous.Fx is not None
         if not math.isfinite(best):
             return Status.NOT_FINITE
         if best <= target:
             return Status.CONVERGED
         watch = diagnosis.Watch(previous, best)
-        blown_up = 1e12 * max(best, norm(previous.Fx), 1.0)  # type: ignore[arg-type]
-        for n, iterate in zip(range(1, max_iter + 1), points, strict=False):
+        blown_up = 1e12 * max(best, norm(previous.Fx), 1.0)
+        F.remember(previous.x, previous.Fx)
+        points = iterates(F.evaluate, self.prox, previous.x.copy())
+        for n, iterate in zip(range(len(self.rows) // 5 + 1, max_iter + 1), points, strict=False):
             x, Fx, step, _, rejected = iterate
             if Fx is None:
                 Fx = F.evaluate(x)
@@ -161,12 +165,12 @@ class _Run:
             status = status if status is Status.INTERRUPTED else Status.CONVERGED
         elif final is self.start and not math.isfinite(residual):
             cause = "That happened at the start: choose an x0 where F is defined."
-        elif status is Status.STALLED:
-            cause = diagnosis.blame_standstill(self.F.evaluate, self.prox, x, Fx)
         elif went_wrong or status is Status.MAX_ITER:
             cause = diagnosis.blame_last_step(self.before, self.last[0], step_limit)
             if status is Status.MAX_ITER:
                 cause = cause or diagnosis.blame_cap(residuals)
+            elif status is Status.STALLED:
+                cause = cause or diagnosis.blame_standstill(self.F.evaluate, self.prox, x, Fx)
         history = History(residuals, steps, nfev.astype(int), rejected.astype(int), seconds)
         text = diagnosis.message(status, cause)
         return Result(

@@ -10,7 +10,7 @@ from vi_core.arrays import Array, Operator, Prox, norm
 from vi_core.methods.averaged import aprg_adp
 from vi_core.methods.iterate import Iterate
 
-BURST, PATIENCE, RIDGE = 10, 60, 1e-10
+BURST, PATIENCE, RIDGE = 20, 60, 1e-10
 
 
 def aprg_acc(
@@ -21,49 +21,66 @@ def aprg_acc(
     An excursion is kept only if it halves the record. So either the record halves for ever, or
     from some point on one run of aPRG-adp goes on undisturbed.
     """
-    base, burst, record, spent = aprg_adp(F, prox, x0, step), BURST, math.inf, 0
+    base, length, record, spent = aprg_adp(F, prox, x0, step), BURST, math.inf, 0
     while True:
-        total = 0.0
-        for iterate in islice(base, burst):
-            total += iterate.step
-            yield iterate
-        step, spent = total / burst, spent + burst
-        patience = min(PATIENCE, spent // 2)
-        best, first, least, length = yield from excursion(F, prox, iterate, step, memory, patience)
-        record, spent = min(record, first), spent + length
+        z, step, pace = yield from burst(base, prox, length)
+        spent += length
+        best, first, least, tried = yield from excursion(
+            F, prox, z, step, memory, min(PATIENCE, spent // 2), pace
+        )
+        record, spent = min(record, first), spent + tried
         if least < record / 2:
-            base, burst, record = aprg_adp(F, prox, best, step), BURST, least
+            # A fresh first step: the slope of F may be quite another where the excursion ended.
+            base, length, record = aprg_adp(F, prox, best), BURST, least
         else:
-            burst = max(burst + burst // 4, 3 * length)
+            length = max(length + length // 4, 3 * tried)
+
+
+def burst(
+    base: Iterator[Iterate], prox: Prox, length: int
+) -> Generator[Iterate, None, tuple[Array, float, float]]:
+    """Run `base` on. Returns y − τF(y), the mean step τ, and the residual's rate an iteration."""
+    yield (first := next(base))
+    total = first.step
+    for last in islice(base, length - 1):
+        total += last.step
+        yield last
+    assert first.Fx is not None and last.Fx is not None
+    step = total / length
+    z = last.x - step * last.Fx
+    before = norm(first.x - prox(first.x - step * first.Fx, step))
+    after = norm(last.x - prox(z, step))
+    return z, step, (after / before) ** (1 / length) if after < before else 1.0
 
 
 def excursion(
-    F: Operator, prox: Prox, start: Iterate, step: float, memory: int, patience: int
+    F: Operator, prox: Prox, z: Array, step: float, memory: int, patience: int, pace: float
 ) -> Generator[Iterate, None, tuple[Array, float, float, int]]:
     """Accelerate z ↦ y − τF(y), where y = prox(z, τ), for as long as it pays.
 
+    It ends when it has not gained 10% in `patience` steps, has grown a thousandfold, or lags
+    twofold behind a rival that goes on from its best point at the last burst's `pace`.
     The merit ‖y − τF(y) − z‖/τ is the norm of an element of F(y) + ∂g(y), so it bounds the
     natural residual whatever τ is. Returns the best y, the first and least merit, and the length.
     """
-    assert start.Fx is not None
-    z, mixer = start.x - step * start.Fx, Mixer(min(memory, start.x.size), start.x.size)
-    best, first, least, goal = start.x, math.inf, math.inf, math.inf
-    length = idle = 0
-    while idle < patience and np.isfinite(z).all():
+    mixer, best = Mixer(min(memory, z.size), z.size), z
+    first = least = goal = rival = math.inf
+    tried = idle = 0
+    while idle < patience and least <= 2 * rival and np.isfinite(z).all():
         y = prox(z, step)
-        Fy, length = F(y), length + 1
+        Fy, tried = F(y), tried + 1
         image = y - step * Fy
         merit = norm(image - z) / step
         if not merit < 1e3 * first:
             break
         yield Iterate(y, Fy, step)
-        if length == 1:
+        if tried == 1:
             first = merit
         if merit < least:
             best, least = y, merit
         goal, idle = (0.9 * merit, 0) if merit < goal else (goal, idle + 1)
-        z = mixer.next_point(image, image - z)
-    return best, first, least, length
+        z, rival = mixer.next_point(image, image - z), min(pace * rival, merit)
+    return best, first, least, tried
 
 
 class Mixer:

@@ -29,9 +29,7 @@ def aprg_adp(
     return adaptive_aprg(F, prox, x0, step, rule)
 
 
-def aprg_adp_sr(
-    F: Operator, prox: Prox, x0: Array, step: float | None = None
-) -> Iterator[Iterate]:
+def aprg_adp_sr(F: Operator, prox: Prox, x0: Array, step: float | None = None) -> Iterator[Iterate]:
     """aPRG with the "specific rule" of Remark 4.1, a minimum of two terms."""
 
     def rule(step: float, older: float, L: float) -> float:

@@ -34,7 +34,9 @@ def affine(
     elif not isinstance(M, LinearOperator):
         M = np.atleast_2d(real_array("M", M))
     if offset.ndim != 1 or M.shape != (offset.size, offset.size):
-        raise ValueError(f"M must be n × n and q of length n; they are {M.shape} and {offset.shape}")
+        raise ValueError(
+            f"M must be n × n and q of length n; they are {M.shape} and {offset.shape}"
+        )
     if lipschitz is None and not isinstance(M, LinearOperator):
         by_sums = abs(M).sum(axis=0).max() * abs(M).sum(axis=1).max()
         lipschitz = float(np.sqrt(min(by_sums, (M * M).sum()))) or None
@@ -42,7 +44,9 @@ def affine(
     if start.shape != offset.shape:
         raise ValueError(f"x0 must have the shape of q, {offset.shape}, not {start.shape}")
     data = {"M": M, "q": offset}
-    return Problem(lambda x: M @ x + offset, start, prox, lipschitz=lipschitz, name="affine", data=data)
+    return Problem(
+        lambda x: M @ x + offset, start, prox, lipschitz=lipschitz, name="affine", data=data
+    )
 
 
 @dataclass(eq=False, repr=False, kw_only=True)

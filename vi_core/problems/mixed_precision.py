@@ -15,17 +15,23 @@ import numpy as np
 
 from vi_core.arrays import Array, norm
 
-# The anchor is renewed once it is this many times as far from y as the last point is.
+# The anchor is renewed once it is this many times as far from y as the last two moves are long.
 FARTHEST = 128
 ENTRIES_PER_THREAD = 2_000_000
 
 
 def _multiply_rows(A: Any, v: Any, out: Any) -> None:
-    for i in range(A.shape[0]):
-        total = v.dtype.type(0)
-        for j in range(A.shape[1]):
-            total += v.dtype.type(A[i, j]) * v[j]
-        out[i] = total
+    """out = A v, on four distant rows at once: one stream does not fill the memory bus."""
+    real, last, quarter = v.dtype.type, len(A) - 1, (len(A) + 3) // 4
+    for i in range(quarter):
+        j, k, n = min(i + quarter, last), min(i + 2 * quarter, last), min(i + 3 * quarter, last)
+        a = b = c = d = real(0)
+        for column in range(len(v)):
+            a += real(A[i, column]) * v[column]
+            b += real(A[j, column]) * v[column]
+            c += real(A[k, column]) * v[column]
+            d += real(A[n, column]) * v[column]
+        out[i], out[j], out[k], out[n] = a, b, c, d
 
 
 @cache
@@ -38,7 +44,7 @@ def _kernel() -> Callable[..., None] | None:
     return numba.njit(_multiply_rows, nogil=True, fastmath={"reassoc", "contract"})
 
 
-def _blas_threads() -> int:
+def blas_threads() -> int:
     from threadpoolctl import threadpool_info
 
     pools = (pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas")
@@ -68,16 +74,19 @@ class IncrementalAffine:
     def __init__(self, matrix: CompactMatrix, q: Array) -> None:
         self.matrix, self.q, self.kernel = matrix, q, _kernel()
         # As many threads as BLAS may use, so that one limit governs both.
-        threads = min(_blas_threads(), q.size**2 // ENTRIES_PER_THREAD) if self.kernel else 1
+        threads = min(blas_threads(), q.size**2 // ENTRIES_PER_THREAD) if self.kernel else 1
         edges = np.linspace(0, q.size, max(threads, 1) + 1).astype(int)
         self.parts = [slice(*pair) for pair in pairwise(edges)]
         self.pool = ThreadPoolExecutor(len(self.parts))
         self.anchor = self.F_anchor = self.last = np.full(q.size, np.nan)
+        self.move = 0.0
 
     def __call__(self, y: Array) -> Array:
-        offset, move, self.last = y - self.anchor, y - self.last, y.copy()
-        distance = norm(offset)
-        if not 0 < distance <= FARTHEST * norm(move):
+        offset, move = y - self.anchor, norm(y - self.last)
+        # Two moves, since PRG asks for nearly the same point twice in a row.
+        distance, pace = norm(offset), max(move, self.move)
+        self.last, self.move = y.copy(), move
+        if not 0 < distance <= FARTHEST * pace:
             self.anchor, self.F_anchor = self.last, self._exact(y)
             return self.F_anchor.copy()
         unit = (offset / distance).astype(np.float32)

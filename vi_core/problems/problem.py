@@ -63,7 +63,8 @@ class Problem:
         if start.shape != self.x0.shape:
             raise ValueError(f"x0 must have shape {self.x0.shape}, not {start.shape}")
         F = self._fast[1]() if self._fast and self._fast[0] is self.F else self.F
-        return solve(F, start, self.prox, **{"max_iter": self.max_iter} | keywords)
+        keywords.setdefault("max_iter", self.max_iter)
+        return solve(F, start, self.prox, **keywords)
 
     def __repr__(self) -> str:
         return f"<{self.name}: {self.x0.size:,} unknowns>"

@@ -27,3 +27,36 @@ def projector(size: int, angles: int) -> Any:
         entries = (shares[kept], (cells[kept], pixels[kept]))
         blocks.append(sparse.csr_array(entries, shape=(size, size * size)))
     return sparse.vstack(blocks, format="csr")
+
+
+def folded(A: Any, size: int, angles: int) -> Any:
+    """The projector A as an operator that reads an eighth of it, by the symmetries of the square.
+
+    Turning or mirroring the image maps rays onto rays. So the rays of one octant, applied to eight
+    copies of the image at once, give the whole sinogram for far less memory traffic.
+    """
+    from scipy.sparse.linalg import LinearOperator
+
+    if angles % 2:  # A quarter turn would then lead to angles that were not measured.
+        return A
+    angle, cell = np.indices((angles // 4 + 1, (size + 1) // 2)).reshape(2, -1)
+    octant, image = A[angle * size + cell].tocsc(), np.arange(size * size).reshape(size, size)
+    pixels, rays = [], []
+    for turns in range(4):
+        turned = np.rot90(image, -turns)
+        for copy, sign in (turned, 1), (turned[::-1], -1):
+            half_turns, seen = np.divmod(turns * (angles // 2) + sign * angle, angles)
+            pixels.append(copy.ravel())
+            rays.append(seen * size + np.where(half_turns % 2, size - 1 - cell, cell))
+    copies = np.column_stack(pixels)
+    source = np.unique(np.column_stack(rays), return_index=True)[1]
+
+    def forward(x: Any) -> Any:
+        return (octant @ np.ravel(x)[copies]).ravel()[source]
+
+    def adjoint(y: Any) -> Any:
+        spread = np.zeros(8 * len(angle))
+        spread[source] = np.ravel(y)
+        return np.bincount(copies.ravel(), (octant.T @ spread.reshape(-1, 8)).ravel())
+
+    return LinearOperator(A.shape, forward, adjoint, dtype=float)

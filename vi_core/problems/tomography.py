@@ -8,7 +8,7 @@ from vi_core.arrays import Array, real_number, whole_number
 from vi_core.problems.builders import saddle
 from vi_core.problems.instance import legacy_generator, require_memory
 from vi_core.problems.problem import Problem
-from vi_core.problems.projector import projector
+from vi_core.problems.projector import folded, projector
 from vi_core.prox import orthant
 
 
@@ -32,14 +32,18 @@ def tomography(
     phantom = resize(shepp_logan_phantom(), (size, size))
     A = projector(size, angles)
     b = A @ phantom.ravel() + noise
-    problem = _feasibility(A, b, size) if weight is None else _total_variation(A, b, size, weight)
+    fast = folded(A, size, angles)
+    if weight is None:
+        problem = _feasibility(fast, b, size, np.add.reduceat(A.data**2, A.indptr[:-1]))
+    else:
+        problem = _total_variation(fast, b, size, weight)
     problem.name = f"tomography, seed {seed}" + ("" if tv is None else f", TV weight {tv:g}")
     problem.data = {"A": A, "phantom": phantom, "sinogram": b.reshape(angles, size)}
     return problem
 
 
-def _feasibility(A: Any, b: Array, size: int) -> Problem:
-    weights = 1 / (len(b) * np.add.reduceat(A.data**2, A.indptr[:-1]))
+def _feasibility(A: Any, b: Array, size: int, squared_row_norms: Array) -> Problem:
+    weights = 1 / (len(b) * squared_row_norms)
 
     def F(x: Array) -> Array:
         return (A.T @ (weights * (A @ x.ravel() - b))).reshape(size, size)
@@ -69,7 +73,9 @@ def _total_variation(A: Any, b: Array, size: int, weight: float) -> Problem:
     def prox_dual(dual: Array, tau: float) -> Array:
         p = dual[rays:].reshape(2, -1)
         lengths = np.sqrt(p[0] ** 2 + p[1] ** 2)
-        return np.append(dual[:rays] / (1 + tau * kappa / a**2), p / np.maximum(1, lengths / radius))
+        return np.append(
+            dual[:rays] / (1 + tau * kappa / a**2), p / np.maximum(1, lengths / radius)
+        )
 
     starts = np.zeros((size, size)), np.zeros(rays + 2 * size * size)
     problem = saddle(grad_x, grad_dual, *starts, orthant(), prox_dual)

@@ -1,0 +1,50 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+READY := .venv/installed
+# The environment's own `python3` kernel must come first, and Jupyter needs nothing in $HOME.
+export PATH := $(BIN):$(PATH)
+export JUPYTER_PREFER_ENV_PATH := 1
+
+.PHONY: help install reproduce reproduce-full test test-browser bench lab site lock
+
+help: ## List these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-15s %s\n", $$1, $$2}' Makefile
+
+install: $(READY) ## Build .venv from the lock file; the other targets do this when needed
+
+$(READY): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	"$(BIN)/python" -m pip install --quiet --requirement requirements.lock
+	"$(BIN)/python" -m pip install --quiet --no-deps --editable .
+	touch $@
+
+reproduce: $(READY) ## Run every notebook and write figures/ (at most 5 minutes)
+	"$(BIN)/python" notebooks/support/run_all.py
+
+reproduce-full: $(READY) ## Compute every run and renew the records; takes ONLY=, JOBS=, SCHEDULER=
+	"$(BIN)/python" -m vi_core.paper --out figures --full --renew $(if $(ONLY),--only $(ONLY)) \
+		$(if $(JOBS),--jobs $(JOBS)) $(if $(SCHEDULER),--scheduler $(SCHEDULER))
+
+test: $(READY) ## Lint, types, unit tests, the pairing check and strict nbval
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+	OPENBLAS_NUM_THREADS=1 "$(BIN)/pytest" -q -n 2 --dist loadfile --nbval --nbval-current-env \
+		--nbval-sanitize-with tests/nbval.cfg notebooks/*.ipynb tests
+
+test-browser: $(READY) ## Open each notebook in JupyterLab; needs Chromium on PATH or in CHROMIUM
+	"$(BIN)/pytest" -q -m browser tests/test_lab.py
+
+bench: $(READY) ## Measure the speed targets; takes ONLY=overhead,product,rivals,market
+	"$(BIN)/python" -m tests.bench $(ONLY)
+
+lab: $(READY) ## Open JupyterLab at the first notebook
+	"$(BIN)/jupyter" lab --LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb $(LAB_FLAGS)
+
+site: $(READY) ## Build the notebooks and the API reference into build/site
+	"$(BIN)/sphinx-build" -q -W --keep-going -c docs -d build/doctrees . build/site
+
+lock: $(READY) ## Pin the dependencies of pyproject.toml anew
+	"$(BIN)/uv" pip compile --quiet pyproject.toml --extra dev --universal --python-version 3.11 \
+		--no-header --no-annotate --output-file requirements.lock

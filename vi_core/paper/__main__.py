@@ -1,0 +1,65 @@
+"""Write the paper's figures and tables without Jupyter."""
+
+import argparse
+import shutil
+import sys
+from functools import partial
+from pathlib import Path
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m vi_core.paper", description=__doc__)
+    add = parser.add_argument
+    add("--out", type=Path, required=True, metavar="DIR", help="where the figures and tables go")
+    add("--full", action="store_true", help="compute every run, into DIR/records; resumable")
+    add("--only", metavar="STUDY,...", help="with --full: compute these studies, and read the rest")
+    add("--jobs", type=int, help="with --full: local processes (default: one a core)")
+    add("--scheduler", metavar="ADDRESS", help="with --full: use this Dask cluster")
+    add("--renew", action="store_true", help="with --full: move the records into the package")
+    arguments = parser.parse_args()
+    for flag in ("only", "jobs", "scheduler", "renew"):
+        if getattr(arguments, flag) not in (None, False) and not arguments.full:
+            parser.error(f"--{flag} goes with --full")
+    if arguments.jobs is not None and arguments.jobs < 1:
+        parser.error("--jobs must be at least 1")
+    try:
+        write(arguments)
+    except ModuleNotFoundError as error:
+        extra = "dask" if error.name == "distributed" else "paper"
+        sys.exit(f"{error}: install the package with its '{extra}' extra.")
+    except (ValueError, OSError) as error:
+        sys.exit(f"error: {error}")
+    except KeyboardInterrupt:
+        sys.exit("Interrupted." + " The same command resumes." * arguments.full)
+
+
+def write(arguments: argparse.Namespace) -> None:
+    from vi_core.paper import batch, records
+    from vi_core.paper.runs import PAPER_STUDIES, STUDIES, select
+
+    out, computed = arguments.out, {}
+    runs = select(*(arguments.only.split(",") if arguments.only else STUDIES))
+    out.mkdir(parents=True, exist_ok=True)
+    if arguments.full:
+        jobs, say = arguments.jobs or -1, partial(print, flush=True)
+        computed = batch.compute(
+            runs, out / "records", jobs=jobs, scheduler=arguments.scheduler, say=say
+        )
+        if arguments.renew:
+            records.save(computed, records.PACKAGED)
+    rest = [run for run in select(*PAPER_STUDIES) if run not in computed]
+    batch.verify([run for run in rest if not run.live])
+
+    from vi_core.paper import report
+
+    report.write_all(report.collect(rest) | computed, out)
+    if arguments.renew:
+        for study in {run.study for run in runs}:
+            records.file_of(study, out / "records").unlink()
+        if not any((out / "records").iterdir()):
+            shutil.rmtree(out / "records")
+    print(f"Wrote the figures and tables to {out}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,109 @@
+"""Computing many runs: in parallel, with progress, and resumable."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+from joblib import Parallel, delayed, effective_n_jobs, parallel_config
+from threadpoolctl import threadpool_limits
+
+from vi_core.paper import records
+from vi_core.paper.execute import execute, is_stale
+from vi_core.paper.records import Record, RecordError
+from vi_core.paper.runs import Run
+
+
+def compute(
+    runs: Sequence[Run],
+    folder: Path,
+    *,
+    jobs: int = -1,
+    scheduler: str | None = None,
+    say: Callable[[str], object] = print,
+) -> dict[Run, Record]:
+    """Compute the runs that `folder` does not hold yet, and add each to it as it ends.
+
+    Runs that share a time axis go first, one by one in this process, so that all see the same
+    machine under the same load. The others go to `jobs` local processes, or to the Dask cluster
+    whose scheduler has this address.
+    """
+    with ExitStack() as stack:
+        if scheduler:
+            from distributed import Client
+
+            stack.enter_context(Client(scheduler, timeout=10))
+            stack.enter_context(parallel_config("dask"))
+        done = _resume(runs, folder, say)
+        left, workers = [run for run in runs if run not in done], effective_n_jobs(jobs)
+        shares = {run: _cost(run) / (1.2 if run.alone else workers) for run in left}
+        began, finished, total = time.monotonic(), 0.0, sum(shares.values())
+        say(f"{len(left)} runs to compute, {len(done)} kept; roughly {total / 60:.0f} min")
+        for run, record in _results(left, jobs):
+            records.append(run, record, folder)
+            done[run], finished = record, finished + shares[run]
+            minutes = (time.monotonic() - began) / finished * (total - finished) / 60
+            say(f"[{finished / total:4.0%}, about {abs(minutes):.0f} min left] {run.study}: "
+                f"{run.name}: {record.status}, {record.iterations} iterations")  # fmt: skip
+    return {run: done[run] for run in runs}
+
+
+def _resume(runs: Sequence[Run], folder: Path, say: Callable[[str], object]) -> dict[Run, Record]:
+    found = {}
+    for study in dict.fromkeys(run.study for run in runs):
+        found[study], complaints = records.read(records.file_of(study, folder))
+        for complaint in complaints:
+            say(f"Not used: {complaint}")
+    kept = {}
+    for run in by_instance(runs):
+        if record := found[run.study].get(run.name):
+            if is_stale(run, record):
+                say(f"Not used: the record of '{run.name}' is stale")
+            else:
+                kept[run] = record
+    return kept
+
+
+def _results(runs: Sequence[Run], jobs: int) -> Iterator[tuple[Run, Record]]:
+    for run in runs:
+        if run.alone:
+            yield run, execute(run)
+    # The large instances first, so that no core idles at the end.
+    shared = sorted((run for run in runs if not run.alone), key=_seconds_a_call, reverse=True)
+    pool = Parallel(jobs, return_as="generator_unordered", batch_size=1)
+    with threadpool_limits(1):  # Restores this process's limit if it is its own only worker.
+        for index, record in pool(delayed(_work)(*task) for task in enumerate(shared)):
+            yield shared[index], record
+
+
+def _work(index: int, run: Run) -> tuple[int, Record]:
+    threadpool_limits(1)  # Never lifted: on a Dask worker, other runs share the process.
+    return index, execute(run)
+
+
+def _seconds_a_call(run: Run) -> float:
+    if run.problem == "tomography":
+        return 0.025
+    m = run["m"] or 100
+    return 2e-5 + (1.8e-10 * m * m if run.problem == "hphard" else 2e-8 * m)
+
+
+def _cost(run: Run) -> float:
+    calls = {"tfbf-l": 3, "frb-l": 2, "prg": 2}.get(run.method, 1)
+    return run.iterations * calls * _seconds_a_call(run)
+
+
+def by_instance(runs: Sequence[Run]) -> list[Run]:
+    """The runs with those of one instance together, so that each is drawn once."""
+    return sorted(runs, key=lambda run: (run.problem, str(run.instance)))
+
+
+def verify(runs: Sequence[Run], folder: Path = records.PACKAGED) -> None:
+    """Replay the opening of each run's record, and raise if today's code gives another."""
+    loaded = records.load(by_instance(runs), folder)
+    stale = [run for run, record in loaded.items() if is_stale(run, record)]
+    if stale:
+        complaint = "the record of '{}' is stale: today's code starts it differently"
+        first_of_each = {run.study: run for run in reversed(stale)}.values()
+        lines = [records.with_remedy(complaint.format(run.name), run) for run in first_of_each]
+        raise RecordError("\n".join([*lines, f"{len(stale)} stale in all."]))

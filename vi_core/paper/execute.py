@@ -1,0 +1,147 @@
+"""From a declared run to its record, and back: does today's code still give that record?"""
+
+import os
+import platform
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, lru_cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vi_core import problems
+from vi_core.arrays import Array
+from vi_core.paper.records import Record
+from vi_core.paper.runs import PAPER_STUDIES, Run
+from vi_core.paper.suite import suite_problem
+from vi_core.problems import Problem, Saddle
+from vi_core.problems.mixed_precision import blas_threads
+from vi_core.result import Result, Status
+
+OPENING = 50
+
+
+def _hphard_true_L(**arguments: Any) -> Problem:
+    problem = problems.hphard(**arguments)
+    return replace(problem, lipschitz=float(np.linalg.norm(problem.data["M"], 2)))
+
+
+BUILDERS: dict[str, Callable[..., Problem]] = {
+    "nash_cournot": problems.nash_cournot,
+    "hphard": problems.hphard,
+    "hphard_true_L": _hphard_true_L,
+    "tomography": problems.tomography,
+    "suite": suite_problem,
+}
+
+
+@lru_cache(maxsize=1)  # Neighbouring runs share an instance, and the large ones are slow to draw.
+def _build(builder: str, **arguments: Any) -> Problem:
+    return BUILDERS[builder](**arguments)
+
+
+def problem_of(run: Run) -> Problem:
+    return _build(run.problem, **run.instance)
+
+
+def solve_run(run: Run, **keywords: Any) -> Result:
+    problem, options = problem_of(run), run.options | keywords
+    if "step_times_L" in options:
+        options["step"] = options.pop("step_times_L") / problem.lipschitz
+    result = problem.solve(method=run.method, **options)
+    if result.status is Status.INTERRUPTED:
+        raise KeyboardInterrupt  # Half a run must not become a record.
+    return result
+
+
+class ImageQuality:
+    """A callback that follows the PSNR of a reconstruction, and keeps its best and last image."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.psnr: list[float] = []
+        self.images: dict[str, Array] = {}
+
+    def __call__(self, x: Array) -> None:
+        image = self.problem.split(x)[0] if isinstance(self.problem, Saddle) else x
+        # The phantom's values span [0, 1].
+        self.psnr.append(-10 * np.log10(np.mean((image - self.problem.data["phantom"]) ** 2)))
+        self.images["last"] = image
+        if self.psnr[-1] == max(self.psnr):
+            self.images["best"] = image
+
+
+def execute(run: Run) -> Record:
+    """Compute one run."""
+    quality = ImageQuality(problem_of(run)) if run.problem == "tomography" else None
+    result = solve_run(run, callback=quality)
+    history = result.history
+    series: dict[str, Any] = {"opening": history.residual[:OPENING]}
+    if run.study in (*PAPER_STUDIES, "accelerated"):
+        kept = envelope(history.residual)
+        series |= {"iteration": kept + 1, "residual": history.residual[kept]}
+        series |= {"seconds": history.seconds[kept], "evaluations": history.nfev[kept]}
+    if run.window:
+        mean = moving_mean(history.step, run.window)
+        kept = envelope(mean)
+        series |= {"first_steps": history.step[:500], "mean_step": mean[kept]}
+        series |= {"mean_step_iteration": kept + run.window}
+    if quality:
+        series["psnr"] = np.array(quality.psnr)
+    return Record(
+        run.name,
+        run.settings,
+        str(result.status),
+        result.nit,
+        result.nfev,
+        int(history.rejected.sum()),
+        result.residual,
+        float(np.median(history.residual[-300:])),
+        float(history.step.mean()),
+        float(history.seconds[-1]),
+        series,
+        _environment() | {"threads": blas_threads()},
+        computed_now=True,
+        images=quality.images if quality else {},
+    )
+
+
+def replay_gap(run: Run, record: Record) -> float:
+    """The largest relative difference between a record's opening residuals and today's."""
+    recorded = record.series["opening"]
+    today = solve_run(run, max_iter=OPENING).history.residual
+    common = min(len(recorded), len(today))
+    if not common or abs(len(recorded) - len(today)) > 1:
+        return np.inf
+    recorded, today = recorded[:common], today[:common]
+    return float(np.max(np.abs(today - recorded) / (recorded + 1e-6 * recorded[0])))
+
+
+def is_stale(run: Run, record: Record) -> bool:
+    return record.settings != run.settings or not replay_gap(run, record) <= 1e-3
+
+
+def envelope(values: Array, bins: int = 250) -> Any:
+    """The indices of the ends, and of the least and greatest value in each of `bins` stretches."""
+    if len(values) <= 4 * bins:
+        return np.arange(len(values))
+    stretches = np.array_split(np.arange(len(values)), bins)
+    extremes = [part[pick(values[part])] for part in stretches for pick in (np.argmin, np.argmax)]
+    return np.unique([0, *extremes, len(values) - 1])
+
+
+def moving_mean(values: Array, window: int) -> Array:
+    """The mean of each `window` consecutive values."""
+    return np.convolve(values, np.full(window, 1 / window), mode="valid")
+
+
+@cache
+def _environment() -> dict[str, Any]:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    models = [line.split(":")[1].strip() for line in lines if line.startswith("model name")]
+    hardware = {"cpu": models[0] if models else platform.machine(), "cores": os.cpu_count()}
+    libraries = {name: version(name) for name in ("numpy", "scipy", "numba")}
+    return {"python": platform.python_version()} | libraries | hardware

@@ -1,0 +1,167 @@
+"""The one list of runs behind every table, figure and recorded study."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import product
+from typing import Any
+
+from vi_core.methods.registry import STEP_LIMITS
+from vi_core.paper.published import Published, published
+from vi_core.paper.suite import FAMILIES, WITH_KNOWN_L
+
+FIXED = ("prg", "graal", "aprg")
+ADAPTIVE = ("tfbf-l", "frb-l", "agraal", "aprg-adp", "aprg-adp-sr")
+MARKETS = tuple(product((500, 1000), range(1, 6)))
+# The markets of Figures 3 and 4, with the window of each one's moving mean.
+PLOTTED_MARKETS = {(500, 1): 100, (1000, 2): 300}
+PAPER_STUDIES = ("table1", "figure2", "table2", "table3", "tomography")
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One method on one instance.
+
+    Attributes:
+        study: The table, figure or study that it serves, and the name of its record file.
+        problem: The function that builds the instance.
+        instance: That function's arguments.
+        method: The method's name.
+        options: Keywords of `solve`. `step_times_L` stands for a step in units of 1/L.
+        iterations: A guess at the count, used only to order the work and estimate the time left.
+        live: Whether `make reproduce` has the time to compute it.
+        alone: Whether it is plotted against time, and so must have the machine to itself.
+        window: If its steps are plotted, the window of their moving mean.
+        published: Its row in the paper's tables, if it has one.
+    """
+
+    study: str
+    problem: str
+    instance: dict[str, Any]
+    method: str
+    options: dict[str, Any] = field(default_factory=dict)
+    iterations: int = 5000
+    live: bool = False
+    alone: bool = False
+    window: int | None = None
+    published: Published | None = None
+
+    @property
+    def name(self) -> str:
+        # Left out, so that a record with another tolerance or cap is found, and called stale.
+        own = {key: v for key, v in self.options.items() if key not in ("tol", "max_iter")}
+        details = " ".join(f"{key}={value}" for key, value in (self.instance | own).items())
+        return f"{self.problem} {self.method} {details}"
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("problem", "instance", "method", "options")}
+
+    def __getitem__(self, key: str) -> Any:
+        return (
+            {"problem": self.problem, "method": self.method} | self.instance | self.options
+        ).get(key)
+
+
+def select(*studies: str, **wanted: Any) -> list[Run]:
+    """The runs of these studies with the wanted method, instance arguments or options."""
+    if unknown := [study for study in studies if study not in STUDIES]:
+        raise ValueError(f"unknown study {unknown[0]!r}: the studies are {', '.join(STUDIES)}")
+    return [
+        run
+        for run in RUNS
+        if run.study in studies and all(run[key] == value for key, value in wanted.items())
+    ]
+
+
+def _published_runs() -> Iterator[Run]:
+    for row in published():
+        if row.table == 1:
+            market = (row.m, row.seed)
+            problem, instance = "nash_cournot", dict[str, Any](m=row.m, seed=row.seed)
+            options = {"tol": 1e-8, "max_iter": 500_000}
+            live, alone = market in ((500, 2), (500, 4), (1000, 1)), market in PLOTTED_MARKETS
+            window = PLOTTED_MARKETS.get(market) if row.method != "frb-l" else None
+        else:
+            problem, instance = "hphard", {"feasible": row.set, "m": row.m, "seed": row.seed}
+            options = {"tol": 1e-6 if row.table == 2 else 1e-10, "max_iter": 100_000}
+            live, alone = row.m <= 1000 and row.converged, row.table == 3 and row.m == 5000
+            window = None
+        study = f"table{row.table}"
+        run = Run(
+            study, problem, instance, row.method, options, row.iterations, live, alone, window
+        )
+        yield replace(run, published=row)
+        # What the paper describes without tabulating it.
+        if row.method == "aprg-adp":
+            yield replace(run, method="aprg-adp-sr", window=None)
+        if row.method == "frb-l" and row.table == 1:
+            projected = options | {"project": True}
+            yield replace(run, method="tfbf-l", options=projected, iterations=500_000, live=False)
+
+
+def _figure_runs() -> Iterator[Run]:
+    for seed, r in product((1, 2), (0.005, 0.01, 0.05, 0.1, 0.4, 0.7)):
+        market, guess = {"m": 500, "seed": seed}, 250_000 if seed == 1 else 6000
+        yield Run("figure2", "nash_cournot", market, "aprg-adp", {"r": r}, guess, live=seed == 2)
+    for method in ADAPTIVE[2:]:
+        yield Run(
+            "tomography", "tomography", {"seed": 1}, method, {"step": 1.0}, 1000, True, window=50
+        )
+
+
+def _audit_runs() -> Iterator[Run]:
+    for run in _published_runs():
+        if run.problem == "hphard" and run.live:
+            instance = run.instance | {"as_written": True}
+            yield Run(
+                f"written{run.study[-1]}", "hphard", instance, run.method, run.options, 20_000
+            )
+    first = {"feasible": "C1", "m": 1000, "seed": 1}
+    for method, step in ("prg", 0.5), ("graal", 0.8), ("aprg", 0.99):
+        options = {"tol": 1e-6, "step_times_L": step}
+        yield Run("equal-steps", "hphard", first, method, options, 20_000)
+    for method, k in product(("frb-l", "agraal", "aprg-adp"), range(20)):
+        options = {"step": float(f"{10 ** (-5 + k / 5):.2g}")}
+        yield Run("first-step", "nash_cournot", {"m": 500, "seed": 2}, method, options)
+
+
+def _race_runs() -> Iterator[Run]:
+    stop = {"tol": 1e-6, "max_iter": 100_000}
+    fields = [
+        ("hphard_true_L", {"feasible": feasible, "m": 100, "seed": seed})
+        for feasible, seed in product(("C1", "C2"), range(11, 14))
+    ]
+    fields += [
+        ("suite", {"family": f, "seed": s}) for f, s in product(WITH_KNOWN_L, (200, 201, 202))
+    ]
+    golden = 1.618
+    limits = {name: limit for name, limit in STEP_LIMITS.items() if limit} | {"graal": golden / 2}
+    for problem, instance in fields:
+        for (method, limit), share in product(limits.items(), (0.99, 0.7, 0.5)):
+            options = stop | {"step_times_L": round(share * limit, 4)}
+            options |= {"psi": golden} if method == "graal" else {}
+            yield Run("race", problem, instance, method, options)
+        for method in ADAPTIVE:
+            yield Run("race", problem, instance, method, stop)
+    for seed, method in product(range(11, 23), ADAPTIVE[1:]):
+        yield Run("race-markets", "nash_cournot", {"m": 100, "seed": seed}, method, stop, 20_000)
+
+
+def _beyond_runs() -> Iterator[Run]:
+    for m, seed in product((100, 1000, 10_000, 100_000), range(6, 11)):
+        yield Run(
+            "split", "nash_cournot", {"m": m, "seed": seed, "split": True}, "aprg-adp", {}, 2000
+        )
+    for feasible, m in product(("C1", "C2"), (1000, 3000, 5000)):
+        instance = {"feasible": feasible, "m": m, "seed": 1}
+        yield Run("accelerated", "hphard", instance, "aprg-acc", {"tol": 1e-10}, 600)
+    for m, seed in MARKETS:
+        yield Run("accelerated", "nash_cournot", {"m": m, "seed": seed}, "aprg-acc", {}, 150_000)
+    for family, seed, method in product(FAMILIES, range(100, 105), ("aprg-adp", "aprg-acc")):
+        yield Run("suite", "suite", {"family": family, "seed": seed}, method, {"max_iter": 100_000})
+    for weight in (2, 5, 10, 20, 40):
+        yield Run("tv-weight", "tomography", {"seed": 2, "tv": weight}, "aprg-adp", {}, 500)
+
+
+RUNS = (*_published_runs(), *_figure_runs(), *_audit_runs(), *_race_runs(), *_beyond_runs())
+STUDIES = tuple(dict.fromkeys(run.study for run in RUNS))

@@ -1,0 +1,110 @@
+"""Small random monotone problems of many kinds, for comparing methods. Not from the paper."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.random import Generator
+
+from vi_core import prox
+from vi_core.arrays import Array
+from vi_core.problems import Problem, affine, nash_cournot, saddle
+
+
+def monotone_matrix(rng: Generator, n: int, rank: int, skew: float) -> Array:
+    """A positive semidefinite part of this rank, plus a skew part of about this norm."""
+    G, K = rng.standard_normal((n, rank)), rng.standard_normal((n, n))
+    return G @ G.T / n + skew * (K - K.T) / np.sqrt(8 * n)
+
+
+def _linear(rng: Generator, n: int, rank: int, skew: float, g: Callable | None) -> Problem:
+    M = monotone_matrix(rng, n, rank, skew)
+    return affine(M, rng.standard_normal(n), g, lipschitz=float(np.linalg.norm(M, 2)))
+
+
+def _game(rng: Generator, n: int) -> Problem:
+    A = rng.standard_normal((n // 5, n // 4))
+    x0, y0 = (np.full(side, 1 / side) for side in A.shape)
+    simplex, norm = prox.simplex(), float(np.linalg.norm(A, 2))
+    return saddle(lambda x, y: A @ y, lambda x, y: x @ A, x0, y0, simplex, simplex, lipschitz=norm)
+
+
+def _lasso(rng: Generator, n: int) -> Problem:
+    A = rng.standard_normal((n // 2, n)) / np.sqrt(n)
+    b = A @ (rng.standard_normal(n) * (rng.random(n) < 0.15)) + 0.02 * rng.standard_normal(n // 2)
+    return affine(A.T @ A, -A.T @ b, prox.l1(0.02), lipschitz=float(np.linalg.norm(A, 2)) ** 2)
+
+
+def _degenerate(rng: Generator, n: int) -> Problem:
+    """A singular complementarity problem, with x* and F(x*) both zero in a third of the places."""
+    M, kind = monotone_matrix(rng, n, n // 2, 0.0), rng.integers(3, size=n)
+    solution, slack = rng.random(n) * (kind == 0), rng.random(n) * (kind == 1)
+    norm = float(np.linalg.norm(M, 2))
+    return affine(M, slack - M @ solution, prox.orthant(), x0=np.ones(n), lipschitz=norm)
+
+
+def _bent(rng: Generator, n: int, bend: Callable[[Array], Array], g: Callable | None) -> Problem:
+    M, q = monotone_matrix(rng, n, n // 4, 1.0), rng.standard_normal(n)
+    return Problem(lambda x: M @ x + bend(x) + q, rng.standard_normal(n), g)
+
+
+def _logistic(rng: Generator, n: int) -> Problem:
+    A = rng.standard_normal((3 * n, n))
+    A *= np.sign(A @ rng.standard_normal(n) + 3 * rng.standard_normal(3 * n))[:, None]
+    return Problem(lambda x: (np.tanh(A @ x / 2) - 1) @ A / (6 * n), np.zeros(n), prox.l1(0.01))
+
+
+def _linear_programme(rng: Generator, n: int) -> Problem:
+    A, c = rng.standard_normal((n // 10, n // 3)), rng.standard_normal(n // 3)
+    b, starts = A @ rng.random(n // 3), (np.zeros(n // 3), np.zeros(n // 10))
+    return saddle(lambda x, y: c + y @ A, lambda x, y: A @ x - b, *starts, prox.box(0, 1))
+
+
+def _flat_root(rng: Generator, n: int) -> Problem:
+    """A gradient whose Jacobian vanishes at the solution."""
+    A, centre = rng.standard_normal((2 * n, n)) / np.sqrt(n), rng.standard_normal(n)
+    return Problem(lambda x: (A @ (x - centre)) ** 3 @ A, np.zeros(n))
+
+
+def _entropic_game(rng: Generator, n: int) -> Problem:
+    """Entropy terms make F infinite on the boundary of both simplices."""
+    A, start = rng.standard_normal((n // 4, n // 4)), np.full(n // 4, 1 / (n // 4))
+    return saddle(
+        lambda x, y: A @ y + 0.3 * np.log(x),
+        lambda x, y: x @ A - 0.3 * np.log(y),
+        start,
+        start,
+        prox.simplex(),
+        prox.simplex(),
+    )
+
+
+def _obstacle(rng: Generator, n: int) -> Problem:
+    """A loaded string with drift, above an uneven floor."""
+    M = 2 * np.eye(n) - 1.1 * np.eye(n, k=-1) - 0.9 * np.eye(n, k=1)
+    return affine(M, 0.01 * rng.random(n), prox.box(-rng.random(n) - 0.2, np.inf))
+
+
+FAMILIES: dict[str, Callable[[Generator, int], Problem]] = {
+    "box": lambda rng, n: _linear(rng, n, n // 2, 1.0, prox.box(-1, 1)),
+    "mostly skew": lambda rng, n: _linear(rng, n, n // 5, 3.0, prox.box(-2, 2)),
+    "matrix game": _game,
+    "lasso": _lasso,
+    "degenerate": _degenerate,
+    "cubic": lambda rng, n: _bent(rng, n, lambda x: x**3, None),
+    "logistic": _logistic,
+    "linear programme": _linear_programme,
+    "flat root": _flat_root,
+    "market": lambda rng, n: nash_cournot(n // 3, int(rng.integers(1000, 10**6))),
+    # The constants of aprg-acc were chosen without a look at the families from here on.
+    "ball": lambda rng, n: _linear(rng, n, n // 4, 1.0, prox.ball(5.0)),
+    "exponential": lambda rng, n: _bent(rng, n, np.expm1, prox.orthant()),
+    "entropic game": _entropic_game,
+    "obstacle": _obstacle,
+}
+WITH_KNOWN_L = ("box", "mostly skew", "matrix game", "lasso", "degenerate", "ball")
+
+
+def suite_problem(family: str, seed: int) -> Problem:
+    """One problem of a family in `FAMILIES`. The seed also draws its size."""
+    rng = np.random.default_rng([list(FAMILIES).index(family), seed])
+    return FAMILIES[family](rng, int(rng.integers(30, 100)))
