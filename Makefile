@@ -19,8 +19,9 @@ $(READY): requirements.lock pyproject.toml
 	"$(BIN)/python" -m pip install --quiet --no-deps --editable .
 	touch $@
 
-reproduce: $(READY) ## Run every notebook and write figures/ (at most 5 minutes)
-	"$(BIN)/python" notebooks/support/run_all.py
+reproduce: $(READY) ## Run every notebook and write figures/ in 5 minutes; takes ONLY=03,04
+	"$(BIN)/python" -m vi_core.paper --check
+	"$(BIN)/python" notebooks/support/run_all.py $(ONLY)
 
 reproduce-full: $(READY) ## Compute every run and renew the records; takes ONLY=, JOBS=, SCHEDULER=
 	"$(BIN)/python" -m vi_core.paper --out figures --full --renew $(if $(ONLY),--only $(ONLY)) \

@@ -1,7 +1,6 @@
 """Write the paper's figures and tables without Jupyter."""
 
 import argparse
-import shutil
 import sys
 from functools import partial
 from pathlib import Path
@@ -10,7 +9,9 @@ from pathlib import Path
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m vi_core.paper", description=__doc__)
     add = parser.add_argument
-    add("--out", type=Path, required=True, metavar="DIR", help="where the figures and tables go")
+    task = parser.add_mutually_exclusive_group(required=True).add_argument
+    task("--out", type=Path, metavar="DIR", help="where the figures and tables go")
+    task("--check", action="store_true", help="only replay the start of each packaged record")
     add("--full", action="store_true", help="compute every run, into DIR/records; resumable")
     add("--only", metavar="STUDY,...", help="with --full: compute these studies, and read the rest")
     add("--jobs", type=int, help="with --full: local processes (default: one a core)")
@@ -20,10 +21,12 @@ def main() -> None:
     for flag in ("only", "jobs", "scheduler", "renew"):
         if getattr(arguments, flag) not in (None, False) and not arguments.full:
             parser.error(f"--{flag} goes with --full")
+    if arguments.full and arguments.check:
+        parser.error("--full goes with --out")
     if arguments.jobs is not None and arguments.jobs < 1:
         parser.error("--jobs must be at least 1")
     try:
-        write(arguments)
+        check() if arguments.check else write(arguments)
     except ModuleNotFoundError as error:
         extra = "dask" if error.name == "distributed" else "paper"
         sys.exit(f"{error}: install the package with its '{extra}' extra.")
@@ -33,8 +36,16 @@ def main() -> None:
         sys.exit("Interrupted." + " The same command resumes." * arguments.full)
 
 
+def check() -> None:
+    from vi_core.paper.batch import verify
+    from vi_core.paper.runs import RUNS
+
+    verify(RUNS)
+    print(f"All {len(RUNS)} records start as today's code does.")
+
+
 def write(arguments: argparse.Namespace) -> None:
-    from vi_core.paper import batch, records
+    from vi_core.paper import batch, records, report, results
     from vi_core.paper.runs import PAPER_STUDIES, STUDIES, select
 
     out, computed = arguments.out, {}
@@ -49,15 +60,12 @@ def write(arguments: argparse.Namespace) -> None:
             records.save(computed, records.PACKAGED)
     rest = [run for run in select(*PAPER_STUDIES) if run not in computed]
     batch.verify([run for run in rest if not run.live])
-
-    from vi_core.paper import report
-
-    report.write_all(report.collect(rest) | computed, out)
+    report.write_all(results.collect(rest) | computed, out)
     if arguments.renew:
         for study in {run.study for run in runs}:
             records.file_of(study, out / "records").unlink()
         if not any((out / "records").iterdir()):
-            shutil.rmtree(out / "records")
+            (out / "records").rmdir()
     print(f"Wrote the figures and tables to {out}")
 
 

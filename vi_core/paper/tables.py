@@ -1,0 +1,82 @@
+"""Tables 1 to 3 and the scorecard, with the published value beside ours."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from vi_core.paper.records import Record
+from vi_core.paper.results import Results
+from vi_core.paper.runs import ADAPTIVE, FIXED, Run, select
+from vi_core.style import label
+
+COUNTS = ["iterations", "published_iterations", "linesearch_trials", "published_linesearch_trials"]
+
+
+def source(record: Record) -> str:
+    return "computed now" if record.computed_now else "recorded"
+
+
+def _row(run: Run, record: Record) -> dict[str, object]:
+    paper, verdict = run.published, "not published"
+    if paper:
+        agrees = paper.agrees(record.iterations, record.residual, record.converged)
+        verdict = "agrees" if agrees else "disagrees"
+    return {
+        "table": int(run.study[-1]),
+        "set": run["feasible"] or "",
+        "m": run["m"],
+        "seed": run["seed"],
+        "method": label(run.method),
+        "iterations": record.iterations,
+        "residual": record.residual,
+        "seconds": record.seconds,
+        "converged": record.converged,
+        "linesearch_trials": record.rejected if run.method.endswith("-l") else None,
+        "median_last_300": record.tail_median,
+        "published_iterations": paper and paper.iterations,
+        "published_residual": paper and paper.residual,
+        "published_seconds": paper and paper.seconds,
+        "published_converged": paper and paper.converged,
+        "published_linesearch_trials": paper and paper.linesearch_trials,
+        "verdict": verdict,
+        "source": source(record),
+    }
+
+
+def table(number: int, results: Results) -> pd.DataFrame:
+    """A row for each run of a table, those that the paper only describes included."""
+    order = (*FIXED, *ADAPTIVE)
+    runs = sorted(
+        select(f"table{number}"),
+        key=lambda run: (run["feasible"] or "", run["m"], run["seed"], order.index(run.method)),
+    )
+    frame = pd.DataFrame(_row(run, results[run]) for run in runs)
+    return frame.astype(dict.fromkeys(COUNTS, "Int64") | {"published_residual": float})
+
+
+def scorecard(results: Results) -> pd.DataFrame:
+    """A row for each of the 72 published runs."""
+    rows = pd.concat([table(number, results) for number in (1, 2, 3)], ignore_index=True)
+    return rows[rows.verdict != "not published"].reset_index(drop=True)
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    frame.to_csv(path, index=False, float_format="%.4g")
+
+
+def write_table(number: int, results: Results, out: Path) -> None:
+    frame = table(number, results)
+    write_csv(frame, out / f"table{number}.csv")
+    columns = {("", "seed" if number == 1 else "set"): frame["seed" if number == 1 else "set"]}
+    columns = {("", "$m$"): frame.m} | columns | {("", "method"): frame.method}
+    measures = [("Iterations", "iterations", "d"), (r"\#LS", "linesearch_trials", "d")]
+    measures += [("Residual", "residual", ".1e"), ("Seconds", "seconds", ".1f")]
+    for title, name, spec in measures:
+        for side, values in ("ours", frame[name]), ("paper", frame[f"published_{name}"]):
+            if frame[name].notna().any():
+                columns[title, side] = ["--" if pd.isna(v) else format(v, spec) for v in values]
+    columns |= {("", "verdict"): frame.verdict, ("", "run"): frame.source}
+    layout = "rll" + "r" * (len(columns) - 5) + "ll"
+    latex = pd.DataFrame(columns).to_latex(index=False, column_format=layout, multicolumn_format="c")
+    credit = f"% Needs booktabs. 'paper' is Table {number} of Chang, Li and Yang.\n"
+    (out / f"table{number}.tex").write_text(credit + latex)
