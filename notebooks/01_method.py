@@ -54,7 +54,9 @@ from vi_core.style import label, line
 
 # %%
 M, target = np.array([[1.0, -1.5], [1.5, 1.0]]), np.array([1.6, 0.2])
-disc = vi.problems.affine(M, -M @ target, vi.prox.ball(), x0=[-0.8, 0.3], lipschitz=np.hypot(1, 1.5))
+disc = vi.problems.affine(
+    M, -M @ target, vi.prox.ball(), x0=[-0.8, 0.3], lipschitz=np.hypot(1, 1.5)
+)
 path = [disc.x0]
 solution = disc.solve(method="aprg", callback=path.append).x
 push = -disc.F(solution) / np.linalg.norm(disc.F(solution))
@@ -64,7 +66,14 @@ print("At the solution, -F is the disc's outward normal:", np.allclose(push, sol
 X, Y = np.meshgrid(np.linspace(-1.4, 2.2, 30), np.linspace(-1.7, 1.3, 30))
 figure, ax = plt.subplots(figsize=(6.8, 4.2))
 ax.add_patch(plt.Circle((0, 0), 1, color="#E4EEF5", label="$C$"))
-ax.streamplot(X, Y, *np.tensordot(-M, [X - target[0], Y - target[1]], 1), density=0.6, color="0.7", linewidth=0.7)
+ax.streamplot(
+    X,
+    Y,
+    *np.tensordot(-M, [X - target[0], Y - target[1]], 1),
+    density=0.6,
+    color="0.7",
+    linewidth=0.7,
+)
 ax.plot(*np.transpose(path), marker="o", markersize=3, **line("aprg"))
 ax.arrow(*solution, *0.4 * push, width=0.015, color="k", zorder=3)
 ax.annotate(r"$-F(x^\star)$", solution + 0.55 * push, (4, -4), textcoords="offset points")
@@ -151,10 +160,14 @@ print("The two forms agree:", np.allclose(xs[1:], run.x, rtol=0, atol=1e-12))
 # We count what each iteration calls, and set beside it the proven bound on the step. GRAAL's bound
 # is $\psi/2$, where $\psi$ is at most the golden ratio; the paper takes 1.6.
 
+
 # %%
 def cost(method: str) -> tuple[int, int]:
     calls = []
-    counted_F, counted_prox = lambda x: calls.append("F") or F(x), lambda v, t: calls.append("P") or prox(v, t)
+    counted_F, counted_prox = (
+        lambda x: calls.append("F") or F(x),
+        lambda v, t: calls.append("P") or prox(v, t),
+    )
     iterates = vi.methods.registry.lookup(method)(counted_F, counted_prox, case.problem.x0, tau)
     next(iterates)
     calls.clear()
@@ -164,7 +177,10 @@ def cost(method: str) -> tuple[int, int]:
 
 family = ["fb", "extragradient", "popov", "fbf", "frb", "prg", "graal", "aprg"]
 bounds = {method: f"{step_limit(method, {}):.3g}" for method in family} | {"fb": "none"}
-page.table(["method", "calls of F", "calls of prox", "bound on τL"], [(label(m), *cost(m), bounds[m]) for m in family])
+page.table(
+    ["method", "calls of F", "calls of prox", "bound on τL"],
+    [(label(m), *cost(m), bounds[m]) for m in family],
+)
 
 # %% [markdown]
 # Of the methods with one call of each, aPRG has the longest step. Keep one objection in mind: its
@@ -174,6 +190,7 @@ page.table(["method", "calls of F", "calls of prox", "bound on τL"], [(label(m)
 # **With $g = 0$, aPRG is Popov's method with half the step.** Substituting $y_{n+1}$ gives
 # $x_{n+1} = x_n - \frac\tau2 F(y_n)$ and $y_{n+1} = x_{n+1} - \frac\tau2 F(y_n)$. The two methods
 # only enter this cycle at different places, so we start Popov's at $x_1$, with $F(y_0)$ as its old value.
+
 
 # %%
 def same(a: object, b: object) -> bool:
@@ -249,7 +266,10 @@ newest_prox = (y_new - x + t * Fy) * (u - y_new) - t * (g_new - gu)
 previous_prox = (y - x_old + t * F_old) * (y_new - y) - t * (gy - g_new)
 monotone = (Fy - Fu) * (y - u)
 lipschitz = zeta * ((y - y_old) ** 2 + (y_new - y) ** 2) - 2 * t * (Fy - F_old) * (y - y_new)
-print("Left over:", sp.expand(slack - 2 * newest_prox - 2 * previous_prox - 2 * t * monotone - lipschitz))
+print(
+    "Left over:",
+    sp.expand(slack - 2 * newest_prox - 2 * previous_prox - 2 * t * monotone - lipschitz),
+)
 
 # %% [markdown]
 # ### Lemma 3.3: the energy is not negative
@@ -265,7 +285,9 @@ print("Left over:", sp.expand(slack - 2 * newest_prox - 2 * previous_prox - 2 * 
 prox_at_u = (y - x_old + t * F_old) * (u - y) - t * (gy - gu)
 lipschitz_at_u = zeta * ((y - y_old) ** 2 + (y - u) ** 2) - 2 * t * (F_old - Fy) * (u - y)
 slack = E_now - (2 - zeta) * (y - u) ** 2
-print("Left over:", sp.expand(slack - 2 * prox_at_u - 2 * t * monotone - lipschitz_at_u - 2 * t * Psi))
+print(
+    "Left over:", sp.expand(slack - 2 * prox_at_u - 2 * t * monotone - lipschitz_at_u - 2 * t * Psi)
+)
 
 # %% [markdown]
 # ### Lemma 3.1: the average catches up
@@ -293,7 +315,11 @@ for (top, bottom), kind in zip(axes.T, ("zero", "l1"), strict=True):
     case = lemmas.example(kind, seed=3, bend=0.05)
     run = lemmas.trace(case.problem, 61, method="aprg", step=0.9 / case.L)
     energy, n = lemmas.energy(run, case.solution, 0.9)[:60], np.arange(1, 61)
-    slacks = lemmas.lemma_3_1(run)[1:], lemmas.lemma_3_2(case, run, case.solution, 0.9), lemmas.lemma_3_3(case, run, 0.9)[:60]
+    slacks = (
+        lemmas.lemma_3_1(run)[1:],
+        lemmas.lemma_3_2(case, run, case.solution, 0.9),
+        lemmas.lemma_3_3(case, run, 0.9)[:60],
+    )
     top.semilogy(n, energy, **line("aprg") | {"label": r"energy $E_n(x^\star)$"})
     top.semilogy(n, energy - slacks[2], "--", label=r"floor $(2 - \zeta)\,\|y_n - x^\star\|^2$")
     for number, (values, dashes) in enumerate(zip(slacks, (":", "-", "--"), strict=True), 1):
@@ -333,7 +359,9 @@ page.show(figure)
 # %%
 A = np.random.default_rng(0).standard_normal((20, 30))
 L, simplex = np.linalg.norm(A, 2), vi.prox.simplex()
-game = vi.problems.saddle(lambda p, q: A @ q, lambda p, q: p @ A, np.ones(20) / 20, np.ones(30) / 30, simplex, simplex)
+game = vi.problems.saddle(
+    lambda p, q: A @ q, lambda p, q: p @ A, np.ones(20) / 20, np.ones(30) / 30, simplex, simplex
+)
 run, N = lemmas.trace(game, 3001, method="aprg", step=0.99 / L), np.arange(1, 3001)
 
 
@@ -342,7 +370,9 @@ def gap(points: np.ndarray) -> np.ndarray:
 
 
 farthest = np.concatenate([np.eye(len(part))[part.argmin()] for part in game.split(run.x[1])])
-bound = (lemmas.energy(run, farthest, 0.99)[0] + 2 * lemmas.squares(run.x - run.y)[2:]) / (2 * 0.99 / L * N)
+bound = (lemmas.energy(run, farthest, 0.99)[0] + 2 * lemmas.squares(run.x - run.y)[2:]) / (
+    2 * 0.99 / L * N
+)
 merit = gap(run.y[1:-1].cumsum(axis=0) / N[:, None])
 
 # %%
@@ -369,6 +399,7 @@ print(f"Under the bound: {(merit <= bound).all()}. Slope from N = 300 on: {slope
 # take part, and the conditions on them are linear in their inner products. So this is a semidefinite
 # programme, and [PEPit](https://pepit.readthedocs.io) builds it from the method's formulas.
 
+
 # %%
 def worst_case(method: str, tau: float, steps: int) -> float:
     """The largest ‖F(y) + ξ‖² after these steps, where ξ is the subgradient that the prox finds."""
@@ -383,6 +414,7 @@ def worst_case(method: str, tau: float, steps: int) -> float:
     pep.set_performance_metric((F.gradient(new) + xi) ** 2)
     return pep.solve(verbose=0, solver="CLARABEL")
 
+
 # %%
 horizons = [3, 6, 9, 12]
 steps = {"aprg": [0.9, 1.05, 1.15, 1.2], "prg": [0.41, 0.5, 0.575, 0.6]}
@@ -391,12 +423,17 @@ worst = {(m, tau): [worst_case(m, tau, n) for n in horizons] for m in steps for 
 figure, axes = plt.subplots(1, 2, figsize=(10, 3.6), sharey=True)
 for ax, method in zip(axes, steps, strict=True):
     for tau, marker in zip(steps[method], "osv^", strict=True):
-        ax.semilogy(horizons, worst[method, tau], marker=marker, **line(method) | {"label": f"τL = {tau}"})
+        ax.semilogy(
+            horizons, worst[method, tau], marker=marker, **line(method) | {"label": f"τL = {tau}"}
+        )
     ax.set(title=label(method), xlabel="steps $N$", xticks=horizons)
     ax.legend()
 axes[0].set_ylabel("worst squared residual")
 page.show(figure)
-rows = [(label(m), tau, f"{w[-1] / w[1]:.2f}", "falls" if w[-1] < 0.9 * w[1] else "does not fall") for (m, tau), w in worst.items()]
+rows = [
+    (label(m), tau, f"{w[-1] / w[1]:.2f}", "falls" if w[-1] < 0.9 * w[1] else "does not fall")
+    for (m, tau), w in worst.items()
+]
 page.table(["method", "τL", "worst case at N = 12 over N = 6", "trend"], rows)
 
 # %% [markdown]
@@ -428,7 +465,9 @@ turn = lemmas.Example(vi.problems.rotation(), lambda x: 0.0, np.zeros(2))
 for tau in 0.99, 1.1:
     run = lemmas.trace(turn.problem, 30, method="aprg", step=tau)
     held = lemmas.holds(lemmas.lemma_3_2(turn, run, turn.solution, 0.99), run)
-    print(f"τ = {tau}: lemma holds: {held}, converges: {turn.problem.solve(method='aprg', step=tau).success}")
+    print(
+        f"τ = {tau}: lemma holds: {held}, converges: {turn.problem.solve(method='aprg', step=tau).success}"
+    )
 
 # %% [markdown]
 # **2.** Why average with weight one half? For $x_{n+1} = (1 - a)x_n + a\,y_{n+1}$, which is GRAAL with
@@ -440,5 +479,9 @@ for tau in 0.99, 1.1:
 # %%
 for a in 0.2, 0.35, 0.5:
     taus = np.arange(0.05, 1.5, 0.05)
-    longest = max(s for s in taus if turn.problem.solve(method="graal", psi=1 / (1 - a), step=s, max_iter=3000).success)
+    longest = max(
+        s
+        for s in taus
+        if turn.problem.solve(method="graal", psi=1 / (1 - a), step=s, max_iter=3000).success
+    )
     print(f"a = {a:.2f}: longest τ on the grid {longest:.2f}, aτ = {a * longest:.2f}")

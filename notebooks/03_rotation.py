@@ -100,6 +100,7 @@ print("Iterations to 1e-8:", ", ".join(f"{label(m)} {result.nit}" for m, result 
 # \text{PRG: } \lambda^2 = \lambda - i\tau(2\lambda - 1), \qquad
 # \text{GRAAL: } \lambda^2 = \lambda - i\tau\big(\lambda - \tfrac1\psi\big) .$$
 
+
 # %%
 def rate(method: str, tau: float) -> float:
     step, psi = {"aprg": (tau, 2), "prg": (2 * tau, 2), "graal": (tau, 1.6)}[method]
@@ -163,4 +164,6 @@ for tau in 1.15, 1.16:
 # %%
 adaptive = problem.solve(method="aprg-adp")
 tau = adaptive.history.step[-1]
-print(f"Step {tau:.3f}, rate {rate('aprg', tau):.4f}: {adaptive.nit} iterations against {results['aprg'].nit}.")
+print(
+    f"Step {tau:.3f}, rate {rate('aprg', tau):.4f}: {adaptive.nit} iterations against {results['aprg'].nit}."
+)

@@ -57,13 +57,23 @@ q, c = result.x, market.data["c"]
 price = (5000 / q.sum()) ** (2 / 3)
 print(f"Solved: {result.success}, in {about(result.nit)} iterations.")
 print(f"{(q > 0).sum()} firms produce {q.sum():.2f} units, at a price of {price:.4f}.")
-print("They are exactly the firms whose first unit costs less than that:", ((q > 0) == (c < price)).all())
+print(
+    "They are exactly the firms whose first unit costs less than that:",
+    ((q > 0) == (c < price)).all(),
+)
 
 # %%
 figure, ax = plt.subplots()
-dots = ax.scatter(c[q > 0], q[q > 0], c=market.data["beta"][q > 0], cmap="cividis", edgecolors="k", linewidths=0.3)
+dots = ax.scatter(
+    c[q > 0], q[q > 0], c=market.data["beta"][q > 0], cmap="cividis", edgecolors="k", linewidths=0.3
+)
 ax.axvline(price, color="k", linestyle="--", label="price")
-ax.set(yscale="log", xlabel="cost of the first unit, $c_i$", ylabel="output $q_i$", title="The firms that produce")
+ax.set(
+    yscale="log",
+    xlabel="cost of the first unit, $c_i$",
+    ylabel="output $q_i$",
+    title="The firms that produce",
+)
 ax.legend(loc="lower left")
 figure.colorbar(dots, label=r"$\beta_i$")
 page.show(figure)
@@ -86,7 +96,12 @@ page.show(figure)
 
 # %%
 results = collect(select("table1", "figure2"), keep=fresh_dir)
-print(sum(record.computed_now for record in results.values()), "of", len(results), "runs were computed just now.")
+print(
+    sum(record.computed_now for record in results.values()),
+    "of",
+    len(results),
+    "runs were computed just now.",
+)
 
 # %% [markdown]
 # ## r = 0.1 lies in a broad valley
@@ -97,7 +112,10 @@ print(sum(record.computed_now for record in results.values()), "of", len(results
 # %%
 page.show(figures.figure2(results), output_dir)
 counts = results.frame("figure2").pivot(index="seed", columns="r", values="iterations")
-page.table(["iterations", *(f"r = {r:g}" for r in counts)], [[f"500/{seed}", *map(about, row)] for seed, row in counts.iterrows()])
+page.table(
+    ["iterations", *(f"r = {r:g}" for r in counts)],
+    [[f"500/{seed}", *map(about, row)] for seed, row in counts.iterrows()],
+)
 
 # %% [markdown]
 # The two smallest values are clearly slow, and the middle of the range is flat. The ring marks the
@@ -131,8 +149,10 @@ page.paper_table(1, results, output_dir)
 # %%
 page.show(figures.figure3(results), output_dir)
 stalled = results.frame("table1", method="tfbf-l")
-print(f"TFBF-L solves {stalled.converged.sum()} of {len(stalled)} markets;",
-      f"it ends at residuals from {about(stalled.residual.min(), '.1e')} to {about(stalled.residual.max(), '.1e')}.")
+print(
+    f"TFBF-L solves {stalled.converged.sum()} of {len(stalled)} markets;",
+    f"it ends at residuals from {about(stalled.residual.min(), '.1e')} to {about(stalled.residual.max(), '.1e')}.",
+)
 
 # %% [markdown]
 # A thick band is a residual that oscillates from one iteration to the next. TFBF-L stalls. Its
@@ -148,7 +168,13 @@ print(f"TFBF-L solves {stalled.converged.sum()} of {len(stalled)} markets;",
 # %%
 page.show(figures.figure4(results), output_dir)
 rows = [
-    [f"{m}/{seed}", *(about(results.one("table1", m=m, seed=seed, method=name).mean_step, ".1e") for name in ("agraal", "aprg-adp"))]
+    [
+        f"{m}/{seed}",
+        *(
+            about(results.one("table1", m=m, seed=seed, method=name).mean_step, ".1e")
+            for name in ("agraal", "aprg-adp")
+        ),
+    ]
     for m, seed in ((500, 1), (1000, 2))
 ]
 page.table(["mean step", label("agraal"), label("aprg-adp")], rows)
@@ -174,7 +200,9 @@ claims.verdicts("04_nash_cournot", results)
 # %%
 taxed = vi.solve(lambda q: market.F(q) + 2, q, market.prox, tol=1e-5)
 new_price = (5000 / taxed.x.sum()) ** (2 / 3)
-print(f"Solved: {taxed.success}. The price rises by {new_price - price:.2f}, and {(c + 2 < new_price).sum()} firms remain.")
+print(
+    f"Solved: {taxed.success}. The price rises by {new_price - price:.2f}, and {(c + 2 < new_price).sum()} firms remain."
+)
 
 # %% [markdown]
 # **2.** The paper says that aPRG-adp-sr is "marginally worse" here, and leaves it out of Table 1. By how
@@ -183,6 +211,13 @@ print(f"Solved: {taxed.success}. The price rises by {new_price - price:.2f}, and
 # **Solution.** Its runs are in our list all the same.
 
 # %%
-frame = results.frame("table1").query("converged").pivot(index=["m", "seed"], columns="method", values="iterations")
+frame = (
+    results.frame("table1")
+    .query("converged")
+    .pivot(index=["m", "seed"], columns="method", values="iterations")
+)
 ratios = (frame["aprg-adp-sr"] / frame["aprg-adp"]).dropna()
-page.table(["market", "iterations, over those of aPRG-adp"], [(f"{m}/{seed}", about(value, ".2f")) for (m, seed), value in ratios.items()])
+page.table(
+    ["market", "iterations, over those of aPRG-adp"],
+    [(f"{m}/{seed}", about(value, ".2f")) for (m, seed), value in ratios.items()],
+)

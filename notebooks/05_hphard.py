@@ -66,9 +66,13 @@ for feasible, bounds, dashes in ("C1", [0], "-"), ("C2", [-2, 5], "--"):
     block = problem.data["M"][np.ix_(free, free)]
     eigenvalues = np.linalg.eigvalsh(block + block.T) / 2
     ax.semilogy(eigenvalues, dashes, label=f"$C_{feasible[1]}$")
-    print(f"{feasible}: {free.sum()} free coordinates, condition number {eigenvalues[-1] / eigenvalues[0]:.0f}")
+    print(
+        f"{feasible}: {free.sum()} free coordinates, condition number {eigenvalues[-1] / eigenvalues[0]:.0f}"
+    )
 ax.axhline(problem.lipschitz, color="k", linestyle=":", label=r"$\|M\|$, Frobenius")
-ax.set(xlabel="rank", ylabel="eigenvalue", title="The symmetric part of $M$ on the free coordinates")
+ax.set(
+    xlabel="rank", ylabel="eigenvalue", title="The symmetric part of $M$ on the free coordinates"
+)
 ax.legend()
 page.show(figure)
 
@@ -79,7 +83,12 @@ page.show(figure)
 
 # %%
 results = collect(select("table2", "table3"), keep=fresh_dir)
-print(sum(record.computed_now for record in results.values()), "of", len(results), "runs were computed just now.")
+print(
+    sum(record.computed_now for record in results.values()),
+    "of",
+    len(results),
+    "runs were computed just now.",
+)
 
 # %% [markdown]
 # ## With fixed steps, the counts match exactly
@@ -103,8 +112,15 @@ page.show(figures.figure5(results), output_dir)
 
 # %%
 advance = {"prg": 0.41, "graal": 0.8 * 3 / 8, "aprg": 1 / 2}
-counts = results.frame("table2").query("converged").pivot(index=["feasible", "m"], columns="method", values="iterations")
-rows = [[f"{feasible} {m}", *(f"{row[name] * share:,.0f}" for name, share in advance.items())] for (feasible, m), row in counts.iterrows()]
+counts = (
+    results.frame("table2")
+    .query("converged")
+    .pivot(index=["feasible", "m"], columns="method", values="iterations")
+)
+rows = [
+    [f"{feasible} {m}", *(f"{row[name] * share:,.0f}" for name, share in advance.items())]
+    for (feasible, m), row in counts.iterrows()
+]
 page.table(["count × advance", *map(label, advance)], rows)
 
 # %% [markdown]
@@ -129,8 +145,13 @@ page.paper_table(3, results, output_dir)
 
 # %%
 page.show(figures.figure6(results), output_dir)
-work = results.frame("table3").pivot(index=["feasible", "m"], columns="method", values="evaluations")
-rows = [[f"{feasible} {m}", *(about(row[name] / row["aprg-adp"], ".1f") for name in ADAPTIVE)] for (feasible, m), row in work.iterrows()]
+work = results.frame("table3").pivot(
+    index=["feasible", "m"], columns="method", values="evaluations"
+)
+rows = [
+    [f"{feasible} {m}", *(about(row[name] / row["aprg-adp"], ".1f") for name in ADAPTIVE)]
+    for (feasible, m), row in work.iterrows()
+]
 page.table(["calls of F, over aPRG-adp's", *map(label, ADAPTIVE)], rows)
 
 # %% [markdown]
@@ -156,7 +177,9 @@ claims.verdicts("05_hphard", results)
 problem = vi.problems.hphard(200, "C2")
 step = 0.99 / np.linalg.norm(problem.data["M"], 2)
 published = results.one("table2", m=200, method="aprg").iterations
-print(f"Predicted {published / (step * problem.lipschitz):.0f}, observed {problem.solve(method='aprg', step=step, tol=1e-6).nit}")
+print(
+    f"Predicted {published / (step * problem.lipschitz):.0f}, observed {problem.solve(method='aprg', step=step, tol=1e-6).nit}"
+)
 
 # %% [markdown]
 # **2.** Can the adaptive method beat even that step, the longest that the theory allows?
@@ -166,4 +189,6 @@ print(f"Predicted {published / (step * problem.lipschitz):.0f}, observed {proble
 # %%
 adaptive = problem.solve(tol=1e-6)
 mean = 0.99 * adaptive.history.step.mean() / step
-print(f"{about(adaptive.nit)} iterations, with a mean step of {about(mean, '.1f')} / L. Above the bound: {mean > 1}")
+print(
+    f"{about(adaptive.nit)} iterations, with a mean step of {about(mean, '.1f')} / L. Above the bound: {mean > 1}"
+)

@@ -59,7 +59,13 @@ if output_dir:
     tables.write_csv(card, Path(output_dir) / "scorecard.csv")
 page.show(figures.scorecard_plot(results), output_dir)
 agree = (card.verdict == "agrees").groupby(card.table)
-page.table(["table", "runs", "agree"], [*zip(agree.size().index, agree.size(), agree.sum(), strict=True), ("all", len(card), agree.sum().sum())])
+page.table(
+    ["table", "runs", "agree"],
+    [
+        *zip(agree.size().index, agree.size(), agree.sum(), strict=True),
+        ("all", len(card), agree.sum().sum()),
+    ],
+)
 
 # %% [markdown]
 # ## The claims
@@ -81,12 +87,16 @@ claims.verdicts(results=results)
 spread = results.frame("first-step")
 figure, axes = plt.subplots(1, 3, figsize=(10, 3.2), sharey=True)
 for ax, (method, runs) in zip(axes, spread.groupby("method", sort=False), strict=True):
-    (paper,) = card.query(f"m == 500 and seed == 2 and method == '{label(method)}'").published_iterations
+    (paper,) = card.query(
+        f"m == 500 and seed == 2 and method == '{label(method)}'"
+    ).published_iterations
     gaps, allowed = 100 * (runs.iterations / paper - 1), 100 * COUNT_TOLERANCE[method]
     ax.axhspan(-allowed, allowed, color="0.92")
     ax.semilogx(runs.step, gaps, "o", color=line(method)["color"])
     ax.set(title=f"{label(method)}, published {paper:,}", xlabel="first step")
-    print(f"{label(method)}: {runs.iterations.min():,} to {runs.iterations.max():,}; in tolerance: {(gaps.abs() <= allowed).sum()} of {len(runs)}")
+    print(
+        f"{label(method)}: {runs.iterations.min():,} to {runs.iterations.max():,}; in tolerance: {(gaps.abs() <= allowed).sum()} of {len(runs)}"
+    )
 axes[0].set_ylabel("our count − published (%)")
 page.show(figure)
 
@@ -107,15 +117,23 @@ page.show(figure)
 # `hphard(..., as_written=True)` builds the left column. The small diagonal makes the problem harder, while
 # the spectral norm makes the steps longer and the tolerance tighter. A count with > reached the cap.
 
+
 # %%
 def compare(number: int, methods: tuple[str, ...], measure: str) -> None:
     written, rows = results.frame(f"written{number}"), []
     for feasible, m in written[["feasible", "m"]].drop_duplicates().itertuples(index=False):
         for version, study in ("as run", f"table{number}"), ("as written", f"written{number}"):
-            runs = results.frame(study, feasible=feasible, m=m).set_index("method").loc[list(methods)]
+            runs = (
+                results.frame(study, feasible=feasible, m=m).set_index("method").loc[list(methods)]
+            )
             mark = about if number == 3 else "{:,}".format
-            cells = [("" if run.converged else "> ") + mark(getattr(run, measure)) for run in runs.itertuples()]
-            first = runs.sort_values(["converged", measure, "residual"], ascending=[False, True, True]).index[0]
+            cells = [
+                ("" if run.converged else "> ") + mark(getattr(run, measure))
+                for run in runs.itertuples()
+            ]
+            first = runs.sort_values(
+                ["converged", measure, "residual"], ascending=[False, True, True]
+            ).index[0]
             rows.append([f"{feasible} {m}", version, *cells, label(first)])
     page.table([measure, "version", *map(label, methods), "first"], rows)
 
@@ -135,6 +153,7 @@ compare(3, ADAPTIVE[:4], "evaluations")
 # near 1, and at $\tau_n = 1$ it is zero *at every point*. The tables use the natural residual instead,
 # which is the sound choice. We record both along the same runs. FRB-L has no average, so its $x_n$ is $y_n$.
 
+
 # %%
 def both_residuals(problem: vi.Problem, method: str) -> tuple[np.ndarray, np.ndarray]:
     run = lemmas.trace(problem, 20_000, method=method, tol=1e-8)
@@ -146,8 +165,19 @@ def both_residuals(problem: vi.Problem, method: str) -> tuple[np.ndarray, np.nda
 market = vi.problems.nash_cournot(500, seed=2)
 pairs = {method: both_residuals(market, method) for method in ADAPTIVE[1:4]}
 stops = {method: np.argmax(printed <= 1e-8) for method, (printed, _) in pairs.items()}
-rows = [(label(m), about(len(natural)), about(stops[m] + 1), about(natural[stops[m]], ".0e")) for m, (_, natural) in pairs.items()]
-page.table(["market 500/2", "stop on the natural residual", "stop on the printed one", "natural residual then"], rows)
+rows = [
+    (label(m), about(len(natural)), about(stops[m] + 1), about(natural[stops[m]], ".0e"))
+    for m, (_, natural) in pairs.items()
+]
+page.table(
+    [
+        "market 500/2",
+        "stop on the natural residual",
+        "stop on the printed one",
+        "natural residual then",
+    ],
+    rows,
+)
 print("First by the printed residual:", label(min(stops, key=stops.get)))
 
 # %%
@@ -159,8 +189,11 @@ ax.axhline(1e-8, color="k", linestyle=":", label="tolerance")
 ax.set(xlabel="iteration", ylabel="residual", title="aPRG-adp on the market 500/2")
 ax.legend(markerscale=5)
 page.show(figure)
-print("With τ = 1 on the rotation, r_0 =", np.linalg.norm(lemmas.trace(vi.problems.rotation(), 1, method="aprg", step=1).y[1] - [2, 0]),
-      "at distance 2 from the solution.")
+print(
+    "With τ = 1 on the rotation, r_0 =",
+    np.linalg.norm(lemmas.trace(vi.problems.rotation(), 1, method="aprg", step=1).y[1] - [2, 0]),
+    "at distance 2 from the solution.",
+)
 
 # %% [markdown]
 # The stray dots under the band are steps that came close to 1. The first of them to cross the tolerance
@@ -178,7 +211,9 @@ print("With τ = 1 on the rotation, r_0 =", np.linalg.norm(lemmas.trace(vi.probl
 
 # %%
 modulus = np.abs(np.linalg.eigvals(np.eye(2) - np.array([[0, -1], [1, 0]]) / 2)).max()
-print(f"At τ = 1 the squared modulus is {modulus**2:.2f}; the paper's formula gives {1 + 1 / 2:.2f}.")
+print(
+    f"At τ = 1 the squared modulus is {modulus**2:.2f}; the paper's formula gives {1 + 1 / 2:.2f}."
+)
 
 # %% [markdown]
 # ### 2. Lemma 4.1's energy needs $x_n$, not $x_{n+1}$
@@ -190,7 +225,9 @@ print(f"At τ = 1 the squared modulus is {modulus**2:.2f}; the paper's formula g
 line_case = lemmas.Example(vi.Problem(lambda x: x, [1.0], lipschitz=1), lambda x: 0.0, np.zeros(1))
 run = lemmas.trace(line_case.problem, 8, step=4.0)
 for name, as_printed in ("as printed", True), ("corrected", False):
-    print(f"Least slack, {name}: {lemmas.lemma_4_1(line_case, run, line_case.solution, 0.1, as_printed).min():+.4f}")
+    print(
+        f"Least slack, {name}: {lemmas.lemma_4_1(line_case, run, line_case.solution, 0.1, as_printed).min():+.4f}"
+    )
 
 # %% [markdown]
 # ### 3. Two omissions in the algorithms
@@ -212,7 +249,10 @@ for name, as_printed in ("as printed", True), ("corrected", False):
 # %%
 u, v, a, b = 2.0, -0.5, np.array([1.0, 0.0]), np.array([-1.0, 0.0])  # δ = 1
 weight, size_a, size_b = u * v / (u + v), np.linalg.norm(a), np.linalg.norm(b)
-print("The step through norms is valid:", weight * (size_a + size_b) ** 2 >= weight * (a + b) @ (a + b))
+print(
+    "The step through norms is valid:",
+    weight * (size_a + size_b) ** 2 >= weight * (a + b) @ (a + b),
+)
 print("The conclusion is true:", u * a @ a + v * b @ b >= weight * (a + b) @ (a + b))
 
 # %% [markdown]
@@ -241,7 +281,9 @@ print("F at a solution, dividing by m:", x - projected / 1, " dividing by n:", x
 # %%
 for first in 1e-3, 1e-6, 1e-9:
     steps = vi.problems.rotation().solve(step=first, max_iter=10).history.step
-    print(f"τ_0 = {first:.0e}: τ_0 + τ_2 = {steps[0] + steps[2]:.1e}, mean of ten steps = {steps.mean():.1e}")
+    print(
+        f"τ_0 = {first:.0e}: τ_0 + τ_2 = {steps[0] + steps[2]:.1e}, mean of ten steps = {steps.mean():.1e}"
+    )
 
 # %% [markdown]
 # **Lemma 4.2(ii) ends without a contradiction.** It finds that the mean step is below a bound that tends to
@@ -254,7 +296,12 @@ for first in 1e-3, 1e-6, 1e-9:
 
 # %%
 steps = np.append(3, 1 - 0.5 ** np.arange(1, 40))
-print("Later steps below C:", (steps[1:] < 1).all(), " every mean above C:", (steps.cumsum() > np.arange(1, 41)).all())
+print(
+    "Later steps below C:",
+    (steps[1:] < 1).all(),
+    " every mean above C:",
+    (steps.cumsum() > np.arange(1, 41)).all(),
+)
 
 x, lags = 0.0, []
 for y in [1, 1, 0, 0] * 25:
@@ -290,10 +337,14 @@ for m, seed in MARKETS:
     split = vi.problems.nash_cournot(m, seed, split=True)
     q, L, beta = split.solve(tol=1e-10).x, split.data["L"], split.data["beta"]
     slope = ((L * q) ** (1 / beta) / beta)[q > 0] / q[q > 0]
-    (paper,) = card.query(f"table == 1 and m == {m} and seed == {seed} and method == 'aPRG-adp'").published_iterations
+    (paper,) = card.query(
+        f"table == 1 and m == {m} and seed == {seed} and method == 'aPRG-adp'"
+    ).published_iterations
     rows.append((slope.max(), f"{m}/{seed}", f"{q[q > 0][slope.argmax()]:.1e}", f"{paper:,}"))
-page.table(["market", "steepest firm's output", "its slope", "published iterations of aPRG-adp"],
-           [(name, output, f"{slope:.3g}", count) for slope, name, output, count in sorted(rows)])
+page.table(
+    ["market", "steepest firm's output", "its slope", "published iterations of aPRG-adp"],
+    [(name, output, f"{slope:.3g}", count) for slope, name, output, count in sorted(rows)],
+)
 
 # %% [markdown]
 # Sorted by that slope, the markets are sorted by difficulty, and the four steepest are the four that reach the cap.
@@ -307,8 +358,15 @@ page.table(["market", "steepest firm's output", "its slope", "published iteratio
 # %%
 rows = [("aPRG", 1.0, results.one("table2", feasible="C1", m=1000, method="aprg").iterations)]
 rows += [("PRG", 0.41, results.one("table2", feasible="C1", m=1000, method="prg").iterations)]
-rows += [(label(run.method), run.step_times_L, run.iterations) for run in results.frame("equal-steps").itertuples() if run.method != "graal"]
-page.table(["C1, m = 1000", "step × ‖M‖", "iterations"], [(name, step, f"{count:,}") for name, step, count in sorted(rows)])
+rows += [
+    (label(run.method), run.step_times_L, run.iterations)
+    for run in results.frame("equal-steps").itertuples()
+    if run.method != "graal"
+]
+page.table(
+    ["C1, m = 1000", "step × ‖M‖", "iterations"],
+    [(name, step, f"{count:,}") for name, step, count in sorted(rows)],
+)
 
 # %% [markdown]
 # ### 3. The adaptive step is not always the longer one
@@ -319,8 +377,13 @@ page.table(["C1, m = 1000", "step × ‖M‖", "iterations"], [(name, step, f"{c
 
 # %%
 turn = vi.problems.rotation()
-runs = {"adaptive": turn.solve()} | {f"fixed {tau}": turn.solve(method="aprg", step=tau) for tau in (0.99, 1.15, 1.16)}
-page.table(["step", "last τL", "status", "iterations"], [(name, f"{r.history.step[-1]:.2f}", r.status, f"{r.nit:,}") for name, r in runs.items()])
+runs = {"adaptive": turn.solve()} | {
+    f"fixed {tau}": turn.solve(method="aprg", step=tau) for tau in (0.99, 1.15, 1.16)
+}
+page.table(
+    ["step", "last τL", "status", "iterations"],
+    [(name, f"{r.history.step[-1]:.2f}", r.status, f"{r.nit:,}") for name, r in runs.items()],
+)
 
 # %% [markdown]
 # ### 4. On tomography the two rules tie, and a lower residual is a worse image
@@ -334,9 +397,19 @@ rows = []
 for method in ADAPTIVE[2:]:
     record = results.one("tomography", method=method)
     psnr = record.series["psnr"]
-    rows.append((label(method), about(record.tail_median, ".1e"), about(psnr.max(), ".1f"), about(psnr.argmax() + 1), about(psnr[-1], ".1f")))
+    rows.append(
+        (
+            label(method),
+            about(record.tail_median, ".1e"),
+            about(psnr.max(), ".1f"),
+            about(psnr.argmax() + 1),
+            about(psnr[-1], ".1f"),
+        )
+    )
     assert psnr.argmax() < 400 and psnr[-1] < psnr.max() - 1
-page.table(["method", "late median of ‖F‖", "best PSNR (dB)", "at iteration", "last PSNR (dB)"], rows)
+page.table(
+    ["method", "late median of ‖F‖", "best PSNR (dB)", "at iteration", "last PSNR (dB)"], rows
+)
 
 # %% [markdown]
 # ## A fair race
@@ -351,10 +424,13 @@ page.table(["method", "late median of ‖F‖", "best PSNR (dB)", "at iteration"
 # second field is twelve new markets of 100 firms, where no $L$ exists. A *performance profile* shows, for each factor,
 # the share of problems that a method solves within that factor of the winner's cost. Higher is better.
 
+
 # %%
 def costs(study: str) -> pd.DataFrame:
     runs = results.frame(study)
-    runs["cost"] = runs.evaluations.where(runs.method != "prg", runs.iterations).where(runs.converged, np.inf)
+    runs["cost"] = runs.evaluations.where(runs.method != "prg", runs.iterations).where(
+        runs.converged, np.inf
+    )
     runs["kind"] = runs.family.fillna("HpHard") if "family" in runs else "market"
     runs["set"] = runs.feasible.fillna("") if "feasible" in runs else ""
     return runs.groupby(["kind", "set", "seed", "method"]).cost.min().unstack()
@@ -363,7 +439,12 @@ def costs(study: str) -> pd.DataFrame:
 field, markets = costs("race"), costs("race-markets")
 fixed = field.drop(columns=list(ADAPTIVE))
 figure, axes = plt.subplots(1, 3, figsize=(10, 4.1), sharey=True)
-for ax, part, title in zip(axes, (fixed, field[list(ADAPTIVE)], markets), ("Fixed steps", "Adaptive steps", "Markets"), strict=True):
+for ax, part, title in zip(
+    axes,
+    (fixed, field[list(ADAPTIVE)], markets),
+    ("Fixed steps", "Adaptive steps", "Markets"),
+    strict=True,
+):
     page.profile(ax, part, {method: line(method) for method in part})
     ax.set(title=f"{title}, {len(part)} problems", xlabel="cost / the best in the panel")
     ax.label_outer()
@@ -374,7 +455,11 @@ page.show(figure)
 ratios = field.div(field.min(axis=1), axis=0).fillna(np.inf)
 by_kind = ratios.groupby("kind").median()
 rows = [
-    [label(method), np.isfinite(field[method]).sum(), *(f"{value:.1f}" if np.isfinite(value) else "fails" for value in by_kind[method])]
+    [
+        label(method),
+        np.isfinite(field[method]).sum(),
+        *(f"{value:.1f}" if np.isfinite(value) else "fails" for value in by_kind[method]),
+    ]
     for method in ratios.median().sort_values().index
 ]
 page.say("Median cost over that of the best of all twelve methods, by family:")

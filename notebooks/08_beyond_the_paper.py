@@ -53,6 +53,7 @@ results = recall()
 # is known, and each firm's condition $F_i = 0$ is one increasing equation in $q_i$ alone. So we search for the $Q$ at which
 # the firms' replies add up to $Q$.
 
+
 # %%
 def equilibrium(c: np.ndarray, L: np.ndarray, beta: np.ndarray) -> np.ndarray:
     def replies(Q: float) -> np.ndarray:
@@ -65,6 +66,7 @@ def equilibrium(c: np.ndarray, L: np.ndarray, beta: np.ndarray) -> np.ndarray:
 
     return replies(brentq(lambda Q: replies(Q).sum() - Q, 1, 1e5, xtol=1e-13))
 
+
 # %%
 market = vi.problems.nash_cournot(1000, seed=3)
 q = equilibrium(**market.data)
@@ -75,10 +77,21 @@ worst = slope.argmax()
 
 figure, ax = plt.subplots()
 ax.loglog(q, slope, "o", markersize=4)
-ax.annotate("the firm that stalls the market", (q[worst], slope[worst]), (12, -3), textcoords="offset points")
-ax.set(xlabel="output $q_i$", ylabel="slope of the firm's unit cost", title="Market 1000/3 in equilibrium")
+ax.annotate(
+    "the firm that stalls the market",
+    (q[worst], slope[worst]),
+    (12, -3),
+    textcoords="offset points",
+)
+ax.set(
+    xlabel="output $q_i$",
+    ylabel="slope of the firm's unit cost",
+    title="Market 1000/3 in equilibrium",
+)
 page.show(figure)
-print(f"Its first unit costs {c[worst]:.4f} against a price of {price:.4f}. It makes {q[worst]:.1e} units.")
+print(
+    f"Its first unit costs {c[worst]:.4f} against a price of {price:.4f}. It makes {q[worst]:.1e} units."
+)
 print(f"Its slope is {slope[worst]:.1e}; the median firm's is {np.median(slope):.1e}.")
 
 # %% [markdown]
@@ -105,8 +118,25 @@ for m, seed in MARKETS:
     before = results.one("table1", m=m, seed=seed, method="aprg-adp")
     solved = original.residual(result.x, original.F(result.x)) <= 1e-8 and result.nit <= 1000
     confirmed = np.allclose(result.x, equilibrium(**original.data), rtol=0, atol=1e-6)
-    rows.append((f"{m}/{seed}", f"{before.iterations:,}" if before.converged else "unsolved", about(result.nit), solved, confirmed))
-page.table(["market", "paper's model (recorded)", "split model", "1e-8 within 1,000", "root search agrees"], rows)
+    rows.append(
+        (
+            f"{m}/{seed}",
+            f"{before.iterations:,}" if before.converged else "unsolved",
+            about(result.nit),
+            solved,
+            confirmed,
+        )
+    )
+page.table(
+    [
+        "market",
+        "paper's model (recorded)",
+        "split model",
+        "1e-8 within 1,000",
+        "root search agrees",
+    ],
+    rows,
+)
 
 # %% [markdown]
 # Every market is now easy, and about equally so. The count also grows only slowly with the size. These recorded runs
@@ -114,7 +144,14 @@ page.table(["market", "paper's model (recorded)", "split model", "1e-8 within 1,
 
 # %%
 sizes = results.frame("split").groupby("m")
-rows = [(f"{m:,}", f"{runs.converged.sum()} of {len(runs)}", f"{runs.iterations.min():,} to {runs.iterations.max():,}") for m, runs in sizes]
+rows = [
+    (
+        f"{m:,}",
+        f"{runs.converged.sum()} of {len(runs)}",
+        f"{runs.iterations.min():,} to {runs.iterations.max():,}",
+    )
+    for m, runs in sizes
+]
 page.table(["firms", "solved", "iterations"], rows)
 
 # %% [markdown]
@@ -150,18 +187,36 @@ page.code("aprg-acc")
 # %%
 figure, axes = figures.panels("beyond_acceleration")
 for letter, feasible, ax in zip("ab", ("C1", "C2"), axes, strict=True):
-    figures.curve(ax, results.one("table3", feasible=feasible, m=5000, method="aprg-adp"), "evaluations")
-    figures.curve(ax, results.one("accelerated", feasible=feasible, m=5000), "evaluations", label="aPRG-acc (not from the paper)")
-    ax.set(title=f"({letter}) HpHard on $C_{feasible[1]}$, $m$ = 5000 (recorded)", xlabel="evaluations of $F$", ylabel=figures.RELATIVE)
+    figures.curve(
+        ax, results.one("table3", feasible=feasible, m=5000, method="aprg-adp"), "evaluations"
+    )
+    figures.curve(
+        ax,
+        results.one("accelerated", feasible=feasible, m=5000),
+        "evaluations",
+        label="aPRG-acc (not from the paper)",
+    )
+    ax.set(
+        title=f"({letter}) HpHard on $C_{feasible[1]}$, $m$ = 5000 (recorded)",
+        xlabel="evaluations of $F$",
+        ylabel=figures.RELATIVE,
+    )
 axes[0].legend()
 page.show(figure, output_dir)
 
 # %%
-pairs = {"rotation": [vi.problems.rotation().solve(method=name).nfev for name in ("aprg-adp", "aprg-acc")]}
+pairs = {
+    "rotation": [
+        vi.problems.rotation().solve(method=name).nfev for name in ("aprg-adp", "aprg-acc")
+    ]
+}
 for run in results.frame("accelerated", problem="hphard").itertuples():
     plain = results.one("table3", feasible=run.feasible, m=run.m, method="aprg-adp")
     pairs[f"HpHard {run.feasible} {run.m}"] = [plain.evaluations, run.evaluations]
-rows = [(name, f"{plain:,}", f"{fast:,}", f"{plain / fast:.1f}") for name, (plain, fast) in pairs.items()]
+rows = [
+    (name, f"{plain:,}", f"{fast:,}", f"{plain / fast:.1f}")
+    for name, (plain, fast) in pairs.items()
+]
 page.table(["evaluations of F", "aPRG-adp", "aPRG-acc", "gain"], rows)
 
 # %% [markdown]
@@ -176,9 +231,18 @@ work, solved = suite.evaluations, suite.converged.astype(bool)
 figure, (left, right) = figures.panels("beyond_suite")
 left.loglog([20, 2e5], [20, 2e5], color="0.5", linewidth=0.8, label="equal work")
 left.loglog([20, 2e5], [30, 3e5], ":", color="0.5", label="1.5 times the work")
-for rows, marker, name in (solved.all(axis=1), "o", "both solve it"), (~solved.all(axis=1), "x", "a method reaches the cap"):
-    left.loglog(work["aprg-adp"][rows], work["aprg-acc"][rows], marker, color="k", markersize=4, label=name)
-left.set(xlabel="evaluations by aPRG-adp", ylabel="evaluations by aPRG-acc", title=f"(a) {len(work)} problems (recorded)")
+for rows, marker, name in (
+    (solved.all(axis=1), "o", "both solve it"),
+    (~solved.all(axis=1), "x", "a method reaches the cap"),
+):
+    left.loglog(
+        work["aprg-adp"][rows], work["aprg-acc"][rows], marker, color="k", markersize=4, label=name
+    )
+left.set(
+    xlabel="evaluations by aPRG-adp",
+    ylabel="evaluations by aPRG-acc",
+    title=f"(a) {len(work)} problems (recorded)",
+)
 page.profile(right, work.where(solved, np.inf), {name: line(name) for name in work})
 right.set_title("(b) Performance profile")
 left.legend(), right.legend(loc="lower right")
@@ -187,11 +251,18 @@ page.show(figure, output_dir)
 # %%
 ratio = work["aprg-acc"] / work["aprg-adp"]
 rows = [
-    (family, *(solved.loc[family, name].sum() for name in ("aprg-adp", "aprg-acc")), f"{part.median():.2f}", f"{part.max():.2f}")
+    (
+        family,
+        *(solved.loc[family, name].sum() for name in ("aprg-adp", "aprg-acc")),
+        f"{part.median():.2f}",
+        f"{part.max():.2f}",
+    )
     for family, part in ratio.groupby("family")
 ]
 page.table(["family", "aPRG-adp solves", "aPRG-acc solves", "median work ratio", "worst"], rows)
-print(f"aPRG-acc does more work on {(ratio > 1).sum()} of {len(ratio)} problems, at worst {ratio.max():.2f} times as much.")
+print(
+    f"aPRG-acc does more work on {(ratio > 1).sum()} of {len(ratio)} problems, at worst {ratio.max():.2f} times as much."
+)
 markets = results.frame("accelerated", problem="nash_cournot")
 print(f"Of the paper's ten markets, without the split, it solves {markets.converged.sum()}.")
 
@@ -220,13 +291,22 @@ print(f"Of the paper's ten markets, without the split, it solves {markets.conver
 # in both, so this guards against fitting the noise but not against fitting the phantom.
 
 # %%
-trials = {tv: results.one("tv-weight", tv=tv).series["psnr"][-1] for tv in results.frame("tv-weight").tv}
+trials = {
+    tv: results.one("tv-weight", tv=tv).series["psnr"][-1] for tv in results.frame("tv-weight").tv
+}
 weight = max(trials, key=trials.get)
-page.table(["λ", *trials], [["PSNR on seed 2 (dB, recorded)", *(f"{value:.1f}" for value in trials.values())]])
+page.table(
+    ["λ", *trials],
+    [["PSNR on seed 2 (dB, recorded)", *(f"{value:.1f}" for value in trials.values())]],
+)
 
 regularised = vi.problems.tomography(tv=weight)
 result = regularised.solve(method="aprg-adp", max_iter=500)
-tv_image, phantom, sinogram = regularised.split(result)[0], regularised.data["phantom"], regularised.data["sinogram"]
+tv_image, phantom, sinogram = (
+    regularised.split(result)[0],
+    regularised.data["phantom"],
+    regularised.data["sinogram"],
+)
 del regularised
 print(f"λ = {weight}, {result.nit} iterations")
 
@@ -235,6 +315,7 @@ print(f"λ = {weight}, {result.nit} iterations")
 # the algebraic method SART. They turn the image about a pixel's centre, half a pixel from our axis, which would blur their
 # results unfairly. `scanner.for_skimage` shifts each view to their geometry. We also give them the best of their filters and
 # sweeps, chosen by looking at the phantom, and let them use that densities are not negative.
+
 
 # %%
 def psnr(image: np.ndarray) -> float:
@@ -252,9 +333,15 @@ papers = vi.problems.tomography()
 papers.solve(step=1.0, callback=(quality := ImageQuality(papers)))
 
 # %%
-images = {"Paper's model, at its end": quality.images["last"], "Paper's model, at its best": quality.images["best"]}
+images = {
+    "Paper's model, at its end": quality.images["last"],
+    "Paper's model, at its best": quality.images["best"],
+}
 images |= {"FBP": fbp, "SART": max(sweeps, key=psnr), "Total variation (ours)": tv_image}
-scores = {name: (psnr(image), structural_similarity(phantom, image, data_range=1)) for name, image in images.items()}
+scores = {
+    name: (psnr(image), structural_similarity(phantom, image, data_range=1))
+    for name, image in images.items()
+}
 figure, axes = figures.panels("beyond_tomography", rows=2, columns=3, height=3.6)
 figures.picture(axes[0, 0], phantom, "Phantom\n")
 for ax, (name, image) in zip(axes.flat[1:], images.items(), strict=True):
@@ -272,12 +359,21 @@ page.table(["reconstruction", "PSNR (dB)", "SSIM", "at least 33 dB"], rows)
 
 # %%
 gains = {name: plain / fast for name, (plain, fast) in pairs.items()}
-page.table(["our claim", "holds"], [
-    ("The split model solves every market of up to 100,000 firms within 2,500 iterations", results.frame("split").eval("converged and iterations <= 2500").all()),
-    ("aPRG-acc gains at least 6 times on HpHard and the rotation", min(gains.values()) >= 6),
-    ("On the suite it never needs more than 1.5 times the work", ratio.max() <= 1.5),
-    ("Total variation gives the best image", max(scores, key=scores.get) == "Total variation (ours)"),
-])
+page.table(
+    ["our claim", "holds"],
+    [
+        (
+            "The split model solves every market of up to 100,000 firms within 2,500 iterations",
+            results.frame("split").eval("converged and iterations <= 2500").all(),
+        ),
+        ("aPRG-acc gains at least 6 times on HpHard and the rotation", min(gains.values()) >= 6),
+        ("On the suite it never needs more than 1.5 times the work", ratio.max() <= 1.5),
+        (
+            "Total variation gives the best image",
+            max(scores, key=scores.get) == "Total variation (ours)",
+        ),
+    ],
+)
 
 # %% [markdown]
 # ## Exercises
@@ -289,7 +385,9 @@ page.table(["our claim", "holds"], [
 # %%
 split = vi.problems.nash_cournot(1000, seed=3, split=True)
 plain, fast = (split.solve(method=name) for name in ("aprg-adp", "aprg-acc"))
-print(f"Evaluations: {about(plain.nfev)} and {about(fast.nfev)}. Solved, with less work: {fast.success and fast.nfev < plain.nfev}")
+print(
+    f"Evaluations: {about(plain.nfev)} and {about(fast.nfev)}. Solved, with less work: {fast.success and fast.nfev < plain.nfev}"
+)
 
 # %% [markdown]
 # **2.** How much of the gain on HpHard needs the long memory?

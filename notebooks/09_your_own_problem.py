@@ -44,6 +44,7 @@ import vi_core as vi
 # smooth; leave it out if there are none. The default method, aPRG-adp, needs no step. Here we ask for $x \ge 0$ with
 # $F(x) \ge 0$, and with one of the two zero in each coordinate.
 
+
 # %%
 def F(x: np.ndarray) -> np.ndarray:
     return np.array([x[0] ** 3 + x[1] - 8, x[1] - x[0] + 3])
@@ -75,12 +76,23 @@ print(result.message, result.x.round(6))
 # %%
 A = np.random.default_rng(1).standard_normal((8, 10))
 simplex = vi.prox.simplex()
-game = vi.problems.saddle(lambda x, y: A @ y, lambda x, y: A.T @ x, np.ones(8) / 8, np.ones(10) / 10, simplex, simplex)
+game = vi.problems.saddle(
+    lambda x, y: A @ y, lambda x, y: A.T @ x, np.ones(8) / 8, np.ones(10) / 10, simplex, simplex
+)
 x, y = game.split(game.solve(method="aprg-acc"))
 
 # The row player's linear programme: the least v with Aᵀx ≤ v.
-lp = linprog([0] * 8 + [1], np.c_[A.T, -np.ones(10)], np.zeros(10), [[1] * 8 + [0]], [1], [(0, None)] * 8 + [(None, None)])
-print(f"Value {x @ A @ y:.6f}, by linprog {lp.fun:.6f}. Same strategy: {np.allclose(x, lp.x[:8], atol=1e-6)}")
+lp = linprog(
+    [0] * 8 + [1],
+    np.c_[A.T, -np.ones(10)],
+    np.zeros(10),
+    [[1] * 8 + [0]],
+    [1],
+    [(0, None)] * 8 + [(None, None)],
+)
+print(
+    f"Value {x @ A @ y:.6f}, by linprog {lp.fun:.6f}. Same strategy: {np.allclose(x, lp.x[:8], atol=1e-6)}"
+)
 
 # %% [markdown]
 # We used [`aprg-acc`](08_beyond_the_paper.ipynb) because games circle their solution, which is aPRG-adp's slowest case.
@@ -123,7 +135,10 @@ print("PyProximal gives the same:", np.allclose(other.x, lasso.x, atol=1e-7))
 v = cp.Variable(3)
 disc = vi.prox.from_cvxpy(v, [cp.norm(v) <= 1, cp.sum(v) == 0])
 nearest = vi.solve(lambda x: x - [2, 1, 0], np.zeros(3), disc, tol=1e-6)
-print("It is (1, 0, -1)/√2:", nearest.success and np.allclose(nearest.x, np.array([1, 0, -1]) / np.sqrt(2), atol=1e-5))
+print(
+    "It is (1, 0, -1)/√2:",
+    nearest.success and np.allclose(nearest.x, np.array([1, 0, -1]) / np.sqrt(2), atol=1e-5),
+)
 
 # %% [markdown]
 # ## A traffic equilibrium, checked by Wardrop's conditions
@@ -140,13 +155,22 @@ uses = np.array([[1, 0, 1], [0, 1, 0], [0, 0, 1], [1, 0, 0], [0, 1, 1]])
 
 def minutes(routes: np.ndarray) -> np.ndarray:
     f = uses @ routes
-    return uses.T @ [5 + 1.2 * f[0] ** 2, 40 + f[1] + 0.5 * f[2], 5 + f[2], 40 + f[3], 5 + 1.2 * f[4] ** 2]
+    return uses.T @ [
+        5 + 1.2 * f[0] ** 2,
+        40 + f[1] + 0.5 * f[2],
+        5 + f[2],
+        40 + f[3],
+        5 + 1.2 * f[4] ** 2,
+    ]
 
 
 traffic = vi.Problem(minutes, [2, 2, 2], vi.prox.simplex(6))
 flows = traffic.solve().x
 times = minutes(flows)
-page.table(["route", "thousand cars an hour", "minutes"], zip(("S-A-T", "S-B-T", "S-A-B-T"), flows.round(3), times.round(3), strict=True))
+page.table(
+    ["route", "thousand cars an hour", "minutes"],
+    zip(("S-A-T", "S-B-T", "S-A-B-T"), flows.round(3), times.round(3), strict=True),
+)
 print("Every route in use is a quickest one:", np.allclose(times[flows > 0], times.min()))
 
 # %% [markdown]
@@ -168,7 +192,10 @@ def both_minimise(z: np.ndarray) -> np.ndarray:
 
 
 p, q = vi.find_nonmonotone_pair(both_minimise, game.x0, game.prox)
-print("The game with a wrong sign has an offending pair:", (both_minimise(p) - both_minimise(q)) @ (p - q) < 0)
+print(
+    "The game with a wrong sign has an offending pair:",
+    (both_minimise(p) - both_minimise(q)) @ (p - q) < 0,
+)
 
 # %% [markdown]
 # ## A failure says what to try
@@ -184,7 +211,10 @@ failures = {
     "undefined at the start": vi.solve(np.log, [0.0]),
     "tolerance too small": vi.solve(lambda x: x * x - 2, [1.0], tol=1e-20),
 }
-page.table(["case", "status", "message"], [(case, r.status, r.message.replace("<", "&lt;")) for case, r in failures.items()])
+page.table(
+    ["case", "status", "message"],
+    [(case, r.status, r.message.replace("<", "&lt;")) for case, r in failures.items()],
+)
 
 # %% [markdown]
 # ## Your own method is a generator
@@ -197,6 +227,7 @@ page.table(["case", "status", "message"], [(case, r.status, r.message.replace("<
 # $$w = x_n + \beta_n(x_0 - x_n), \qquad y = \operatorname{prox}_{\tau g}\big(w - \tau F(x_n)\big), \qquad
 # x_{n+1} = \operatorname{prox}_{\tau g}\big(w - \tau F(y)\big) .$$
 
+
 # %%
 def anchored(F: Callable, prox: Callable, x0: np.ndarray, step: float) -> Iterator[vi.Iterate]:
     x, Fx = x0, F(x0)
@@ -207,18 +238,26 @@ def anchored(F: Callable, prox: Callable, x0: np.ndarray, step: float) -> Iterat
         Fx = F(x)
         yield vi.Iterate(x, Fx, step)
 
+
 # %% [markdown]
 # `race` runs a list of methods on one problem. An entrant is a name, a generator, or a dictionary with its own keywords.
 
 # %%
 step = 0.5 / np.linalg.norm(A, 2)
-entrants = [{"method": anchored, "step": step}, {"method": "extragradient", "step": step}, {"method": "aprg", "step": 1.98 * step}]
+entrants = [
+    {"method": anchored, "step": step},
+    {"method": "extragradient", "step": step},
+    {"method": "aprg", "step": 1.98 * step},
+]
 race = vi.race(game, [*entrants, "aprg-adp", "aprg-acc"], tol=1e-6, max_iter=5000)
 
 figure, ax = plt.subplots(figsize=(7, 3.8))
 race.plot(by="evaluations", ax=ax).set(xscale="log", title="The zero-sum game")
 page.show(figure)
-rows = [(name, row.status, about(row.evaluations), about(row.residual, ".0e")) for name, row in race.table().iterrows()]
+rows = [
+    (name, row.status, about(row.evaluations), about(row.residual, ".0e"))
+    for name, row in race.table().iterrows()
+]
 page.table(["method", "status", "evaluations", "residual"], rows)
 
 # %% [markdown]
@@ -234,7 +273,9 @@ page.table(["method", "status", "evaluations", "residual"], rows)
 # **Solution.** Force the third route's flow to zero with a product of two sets. The trip gets *shorter*, which is Braess's paradox.
 
 # %%
-closed = vi.solve(minutes, [3, 3, 0], vi.prox.product((vi.prox.simplex(6), 2), (vi.prox.box(0, 0), 1)))
+closed = vi.solve(
+    minutes, [3, 3, 0], vi.prox.product((vi.prox.simplex(6), 2), (vi.prox.box(0, 0), 1))
+)
 print(f"With the link: {times.min():.1f} minutes. Without it: {minutes(closed.x)[0]:.1f}.")
 
 # %% [markdown]
@@ -242,8 +283,11 @@ print(f"With the link: {times.min():.1f} minutes. Without it: {minutes(closed.x)
 #
 # **Solution.** A generator can run another. A keyword argument becomes an option of `solve`.
 
+
 # %%
-def restarted(F: Callable, prox: Callable, x0: np.ndarray, step: float, *, every: int = 200) -> Iterator[vi.Iterate]:
+def restarted(
+    F: Callable, prox: Callable, x0: np.ndarray, step: float, *, every: int = 200
+) -> Iterator[vi.Iterate]:
     while True:
         for _, iterate in zip(range(every), anchored(F, prox, x0, step), strict=False):
             yield iterate

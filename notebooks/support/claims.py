@@ -90,7 +90,10 @@ def adaptive_lemma(as_printed: bool) -> Test:
     def test(results: Results) -> tuple[bool, str]:
         runs = ((case, lemmas.trace(case.problem, 40)) for case in examples())
         return tally(
-            [lemmas.holds(lemmas.lemma_4_1(c, run, c.solution, 0.1, as_printed), run) for c, run in runs]
+            [
+                lemmas.holds(lemmas.lemma_4_1(c, run, c.solution, 0.1, as_printed), run)
+                for c, run in runs
+            ]
         )
 
     return test
@@ -215,4 +218,7 @@ def _(results: Results) -> tuple[bool, str]:
 @claim("06_tomography", "aPRG-adp is ahead of aPRG-adp-sr on tomography too")
 def _(results: Results) -> tuple[bool, str]:
     ratio = tomography_ratio(results, "aprg-adp-sr")
-    return ratio > 1.25, f"the other's late median is {about(ratio, '.2f')} times its; a win is 1.25"
+    return (
+        ratio > 1.25,
+        f"the other's late median is {about(ratio, '.2f')} times its; a win is 1.25",
+    )

@@ -46,9 +46,7 @@ def run(script: Path, scratch: Path, summaries_use_fresh_runs: bool) -> None:
         offered["fresh_dir"] = str(scratch)
     declared = papermill.inspect_notebook(str(converted))
     parameters = {name: value for name, value in offered.items() if name in declared}
-    executed = papermill.execute_notebook(
-        str(converted), None, parameters, progress_bar=False
-    )
+    executed = papermill.execute_notebook(str(converted), None, parameters, progress_bar=False)
     nbformat.write(tidy(executed, source), script.with_suffix(".ipynb"))
     print(f"{script.stem}: {time.monotonic() - began:.0f} s", flush=True)
 

@@ -60,7 +60,9 @@ def _published_end(ax: Any, runs: Iterable[Run], tol: float) -> None:
 
 def _by_time(ax: Any, records: list[Record], title: str, ylabel: str) -> None:
     if len({(r.environment["cpu"], r.environment["threads"], r.computed_now) for r in records}) > 1:
-        raise RecordError(f"{title}: these runs were not timed on one machine. Renew them together.")
+        raise RecordError(
+            f"{title}: these runs were not timed on one machine. Renew them together."
+        )
     for record in records:
         curve(ax, record, "seconds")
     ax.set(title=f"{title} ({source(records[0])})", xlabel="time (s)", ylabel=ylabel)
@@ -212,7 +214,9 @@ def scorecard_plot(results: Results) -> Figure:
         rows = card[card.method == label(method)]
         ended = rows.published_converged.astype(bool)
         look = line(method) | {"linestyle": "", "marker": marker, "markersize": 5, "alpha": 0.85}
-        published, ours = (rows[c][ended].astype(float) for c in ("published_iterations", "iterations"))
+        published, ours = (
+            rows[c][ended].astype(float) for c in ("published_iterations", "iterations")
+        )
         counts.loglog(published, ours, **look)
         gaps.semilogx(published, 100 * (ours / published - 1), **look)
         residuals.loglog(rows.published_residual[~ended], rows.residual[~ended], **look)
@@ -229,7 +233,9 @@ def scorecard_plot(results: Results) -> Figure:
     gaps.axhline(0, color="0.5", linewidth=0.8, zorder=1)
     counts.set(title=f"(a) The {ended.sum()} runs that converged", ylabel="our iterations")
     gaps.set(title="(b) The same, magnified", ylabel="our count − published (%)")
-    residuals.set(title=f"(c) The {(~ended).sum()} that reached the cap", ylabel="our final residual")
+    residuals.set(
+        title=f"(c) The {(~ended).sum()} that reached the cap", ylabel="our final residual"
+    )
     counts.set_xlabel("published iterations")
     gaps.set_xlabel("published iterations")
     residuals.set_xlabel("published residual (band: factor 3)")

@@ -77,6 +77,8 @@ def write_table(number: int, results: Results, out: Path) -> None:
                 columns[title, side] = ["--" if pd.isna(v) else format(v, spec) for v in values]
     columns |= {("", "verdict"): frame.verdict, ("", "run"): frame.source}
     layout = "rll" + "r" * (len(columns) - 5) + "ll"
-    latex = pd.DataFrame(columns).to_latex(index=False, column_format=layout, multicolumn_format="c")
+    latex = pd.DataFrame(columns).to_latex(
+        index=False, column_format=layout, multicolumn_format="c"
+    )
     credit = f"% Needs booktabs. 'paper' is Table {number} of Chang, Li and Yang.\n"
     (out / f"table{number}.tex").write_text(credit + latex)

@@ -1,0 +1,50 @@
+"""Sphinx settings for `make site`. The source is the checkout, and the README is the front page."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+project = html_title = "aPRG, reproduced"
+root_doc = "README"
+include_patterns = ["README.md", "docs/*.md", "notebooks/*.ipynb"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+html_theme = "furo"
+html_show_copyright = False
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 2
+nb_execution_mode = "off"  # The notebooks are stored with their outputs, and nbval checks those.
+nb_render_markdown_format = "myst"
+nb_output_folder = "build/outputs"
+autodoc_typehints = "none"
+autodoc_member_order = "bysource"
+napoleon_use_ivar = True
+
+CONTENTS = """
+```{toctree}
+:hidden:
+:glob:
+:caption: Notebooks
+notebooks/*
+```
+```{toctree}
+:hidden:
+:glob:
+:caption: Manual
+docs/*
+```
+"""
+
+
+def add_contents(app: Any, name: str, source: list[str]) -> None:
+    if name == root_doc:
+        source[0] += CONTENTS
+
+
+def add_index(app: Any, error: Exception | None) -> None:
+    if error is None:
+        shutil.copy(Path(app.outdir) / "README.html", Path(app.outdir) / "index.html")
+
+
+def setup(app: Any) -> None:
+    app.connect("source-read", add_contents)
+    app.connect("build-finished", add_index)

@@ -1,0 +1,88 @@
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from vi_core.methods import averaged
+from vi_core.paper import batch, records
+from vi_core.paper.execute import envelope, execute
+from vi_core.paper.runs import RUNS, select
+
+SAMPLE = Path(__file__).parents[1] / "data" / "format-1.jsonl"
+(RUN,) = select("table1", m=500, seed=2, method="aprg-adp")
+
+
+def test_every_packaged_record_starts_as_todays_code_does():
+    batch.verify(RUNS)
+    files = list(records.PACKAGED.iterdir())
+    assert sum(len(records.read(file)[0]) for file in files) == len(RUNS)
+    assert sum(file.stat().st_size for file in files) < 5e6
+
+
+def test_a_changed_method_makes_its_record_stale(monkeypatch):
+    monkeypatch.setattr(averaged, "ZETA", 0.98)
+    with pytest.raises(records.RecordError, match=r"seed=2' is stale.*ONLY=table1"):
+        batch.verify([RUN])
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_format_1_opens_whole(encoding, tmp_path):
+    path = tmp_path / "saved.jsonl"
+    path.write_text(SAMPLE.read_text() + "\n", encoding=encoding, newline="\r\n")
+    found, complaints = records.read(path)
+    assert not complaints
+    for line in SAMPLE.read_text().splitlines():
+        stored = json.loads(line)
+        assert stored.pop("format") == 1
+        record = found[stored["name"]]
+        assert {name: list(values) for name, values in record.series.items()} == stored.pop(
+            "series"
+        )
+        assert {name: getattr(record, name) for name in stored} == stored
+
+
+def test_a_record_survives_saving(tmp_path):
+    record = execute(RUN)
+    records.save({RUN: record}, tmp_path)
+    loaded = records.load([RUN], tmp_path)[RUN]
+    assert (loaded.iterations, loaded.residual) == (record.iterations, record.residual)
+    assert record.computed_now and not loaded.computed_now
+    assert_allclose(loaded.series["residual"], record.series["residual"], rtol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "named"),
+    [
+        (lambda text: text[:-40], "line 1, is cut short"),
+        (lambda text: text.replace('"format":1', '"format":2'), "newer"),
+        (lambda text: text.replace('"tol":1e-08', '"tol":1e-06'), "stale"),
+        (lambda text: text.replace('"rejected":0', '"rejected":"none"'), "damaged"),
+        (lambda text: "", "missing"),
+    ],
+)
+def test_a_doubtful_record_is_named(spoil, named, tmp_path):
+    line = records.encode(records.load([RUN])[RUN])
+    (tmp_path / "table1.jsonl").write_text(spoil(line))
+    with pytest.raises(records.RecordError, match=f"table1.jsonl.*{named}.*make reproduce-full"):
+        records.load([RUN], tmp_path)
+
+
+def test_resuming_redoes_only_what_is_cut_short_or_stale(tmp_path):
+    runs, said = select("split", m=100)[:3], []
+    good, stale, cut = (execute(run) for run in runs)
+    stale = replace(stale, series={"opening": 1.1 * stale.series["opening"]})
+    (tmp_path / "split.jsonl").write_text("".join(map(records.encode, (good, stale, cut)))[:-99])
+    done = batch.compute(runs, tmp_path, jobs=1, say=said.append)
+    assert [record.computed_now for record in done.values()] == [False, True, True]
+    assert "line 3, is cut short" in said[0] and "seed=7 split=True' is stale" in said[1]
+    batch.verify(runs, tmp_path)
+
+
+def test_thinning_keeps_the_envelope():
+    values = np.random.default_rng(0).random(100_000)
+    values[[777, 55_555]] = 9, -9
+    kept = envelope(values)
+    assert len(kept) <= 502 and {0, 777, 55_555, 99_999} <= set(kept)

@@ -1,0 +1,93 @@
+"""Ordinary problems get solved on default settings, and hopeless ones get named."""
+
+import math
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import vi_core as vi
+from vi_core.prox import box, orthant, simplex
+
+pytestmark = pytest.mark.filterwarnings("error")
+M = np.array([[2.0, 1], [-1, 3]])
+ADAPTIVE = ["aprg-adp", "aprg-adp-sr", "aprg-acc", "agraal", "frb-l", "tfbf-l"]
+
+ORDINARY = {
+    "constant": (lambda x: np.array([1, -2, 3]), [0.3, 0.3, 0.4], simplex(), [0, 1, 0]),
+    "constant, far": (lambda x: np.array([1e-3, -2]), [0, 0], box(-1e3, 1e3), [-1e3, 1e3]),
+    "infinite slope": (lambda x: np.sqrt(x) - 1, 0, orthant(), 1),
+    "root at the boundary": (np.sqrt, 1, orthant(), 0),
+    "wall": (lambda x: np.exp(x) - 1, -30, None, 0),
+    "wall, raising": (lambda x: math.exp(x) - 5, -20, None, math.log(5)),
+    "walls": (lambda x: np.exp(x) - 2, [-30, -700, 50], None, math.log(2)),
+    "saturation": (np.arctan, 1000, None, 0),
+    "far start": (lambda x: M @ (x - 1), [1e9, -1e9], None, 1),
+    "far and steep": (lambda x: x**3 - 1, 1e9, orthant(), 1),
+    "tiny": (lambda x: 1e-8 * M @ (x - 1), [0, 0], None, 1),
+    "tiny, constrained": (lambda x: 1e-8 * (x - [0.25, 3]), [0, 0], box(0, 1), [0.25, 1]),
+    "undefined at 0": (lambda x: np.log(x) + 3, 5, orthant(), math.exp(-3)),
+    "undefined, raising": (lambda x: math.log(x) + 3, 5, None, math.exp(-3)),
+    "pole": (lambda x: 1 - 1 / x, 100, orthant(), 1),
+    "infeasible start": (lambda x: np.sqrt(x) - 1, -5, orthant(), 1),
+}
+
+
+@pytest.mark.parametrize("method", ADAPTIVE)
+@pytest.mark.parametrize("name", ORDINARY)
+def test_ordinary_problems_get_solved(name, method):
+    F, x0, prox, solution = ORDINARY[name]
+    result = vi.solve(F, x0, prox, method=method)
+    assert result.success, result.message
+    assert_allclose(result.x, solution, atol=1e-6)
+
+
+def test_a_huge_F_is_solved_to_the_last_bit():
+    result = vi.solve(lambda x: 1e8 * (x - 1), [0, 5], orthant())
+    assert result.success and (result.x == 1).all()
+
+
+def test_a_solved_start_returns_at_once():
+    result = vi.solve(lambda x: x - 1, [1, 1])
+    assert (result.success, result.nit, result.nfev) == (True, 0, 1)
+
+
+HOPELESS = {
+    "no zero": (np.ones_like, [0, 0], None, {}, "no solution"),
+    "unbounded ray": (lambda x: -np.ones(2), [0, 0], orthant(), {}, "no solution"),
+    "F lost in rounding": (lambda x: -np.ones(1), [1e20], orthant(), {}, "no solution"),
+    "NaN at the start": (lambda x: x * np.nan, 0, None, {}, "choose an x0"),
+    "NaN on the way": (lambda x: np.where(x < 1, x - 2, np.nan), 0, None, {}, "NaN"),
+    "NaN all around": (lambda x: np.where(x == 0, 1, np.nan), 0, None, {}, "NaN"),
+    "not monotone": (lambda x: 1 - x**3 - x, [1, 2], None, {}, "not monotone"),
+    "below rounding": (lambda x: x * x - 2, 1, None, {"tol": 1e-20}, "rounding"),
+}
+
+
+@pytest.mark.parametrize("method", [m for m in ADAPTIVE if m != "aprg-acc"])
+@pytest.mark.parametrize("name", HOPELESS)
+def test_hopeless_problems_get_named(name, method):
+    F, x0, prox, keywords, cause = HOPELESS[name]
+    result = vi.solve(F, x0, prox, method=method, **keywords)
+    assert not result.success and np.isfinite(result.x).all()
+    assert cause in result.message
+    assert result.nit < 5000
+
+
+@pytest.mark.parametrize("name", [name for name in HOPELESS if name != "not monotone"])
+def test_the_accelerator_fails_cleanly_too(name):
+    F, x0, prox, keywords, cause = HOPELESS[name]
+    result = vi.solve(F, x0, prox, method="aprg-acc", **keywords)
+    assert not result.success and np.isfinite(result.x).all() and cause in result.message
+
+
+@pytest.mark.parametrize("prox", [None, box(-1, 1)])
+def test_too_long_a_fixed_step_is_named_with_a_better_one(prox):
+    result = vi.solve(lambda x: 4 * x, 0.5, prox, method="aprg", step=2, max_iter=2000)
+    assert not result.success and "step is too long" in result.message
+    assert "below 0.25" in result.message
+
+
+def test_the_cap_is_named():
+    result = vi.problems.rotation().solve(max_iter=50)
+    assert (result.status, result.nit) == ("max_iter", 50) and "Raise max_iter" in result.message
