@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
 #       format_name: percent
@@ -72,6 +73,7 @@ figure, ax = plt.subplots(figsize=(6.4, 4.2))
 ax.fill([0, 3, 3, 0], [0, 0, 3, 3], color="0.93", label="feasible set $C$")
 ax.quiver(*grid.T, *-np.apply_along_axis(F, -1, grid).T, color="0.55", angles="xy")
 ax.plot(*np.transpose(path), marker="o", markersize=3, **line("aprg-adp"))
+ax.arrow(*result.x, *-0.3 * F(result.x), width=0.012, color="k")
 ax.plot(*result.x, "k*", markersize=12, label="equilibrium")
 ax.set(xlabel="first bakery (tonnes)", ylabel="second bakery (tonnes)", aspect="equal")
 ax.set(title="Arrows: $-F$, where the bakeries would like to move", xlim=(-0.2, 3.5))
@@ -80,7 +82,7 @@ page.show(figure)
 
 # %% [markdown]
 # At the star the second bakery is content: $F_2 = 0$. The first would like to bake more, since
-# $F_1 < 0$, but its oven is full. The arrow there points straight out of the set, and that is all
+# $F_1 < 0$, but its oven is full. The black arrow points straight out of the set, and that is all
 # the inequality says.
 
 # %% [markdown]

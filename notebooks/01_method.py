@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
 #       format_name: percent
@@ -412,7 +413,7 @@ def worst_case(method: str, tau: float, steps: int) -> float:
         new, xi, _ = proximal_step(x - tau * F.gradient(y), g, tau)
         x, y = ((x + new) / 2, new) if method == "aprg" else (new, 2 * new - x)
     pep.set_performance_metric((F.gradient(new) + xi) ** 2)
-    return pep.solve(verbose=0, solver="CLARABEL")
+    return pep.solve(verbose=0, solver="SCS")
 
 
 # %%
@@ -430,14 +431,12 @@ for ax, method in zip(axes, steps, strict=True):
     ax.legend()
 axes[0].set_ylabel("worst squared residual")
 page.show(figure)
-rows = [
-    (label(m), tau, f"{w[-1] / w[1]:.2f}", "falls" if w[-1] < 0.9 * w[1] else "does not fall")
-    for (m, tau), w in worst.items()
-]
-page.table(["method", "τL", "worst case at N = 12 over N = 6", "trend"], rows)
+changes = {key: values[-1] / values[1] for key, values in worst.items()}
+rows = [(label(m), tau, f"{change:.2f}") for (m, tau), change in changes.items()]
+page.table(["method", "τL", "worst case at N = 12 over N = 6"], rows)
 
 # %% [markdown]
-# aPRG's worst case still falls a little beyond $1/L$, and has stopped falling by $1.15/L$. That fits
+# aPRG's worst case still falls a little beyond $1/L$, and has all but stalled at $1.15/L$. That fits
 # the rotation, on which aPRG diverges past $2/\sqrt3 \approx 1.155$, so no proof can gain more than
 # about 15%. PRG's worst case falls at $0.5/L$, beyond its proven $0.41/L$. The paper leaves open
 # whether that step is safe for a general $g$, and this suggests that it is.
@@ -455,26 +454,27 @@ claims.verdicts("01_method")
 # %% [markdown]
 # ## Exercises
 #
-# **1.** Does Lemma 3.2 survive a step past the bound? Run the rotation with $\tau = 1.1/L$, where the
-# method still converges, and evaluate the slack with $\zeta = 0.99$.
+# **1.** Does Lemma 3.2 survive a step past the bound? Evaluate its slack on the rotation, with
+# $\zeta = 0.99$, for $\tau = 1.1/L$ and $1.2/L$.
 #
-# **Solution.** It does not, so convergence there needs another energy.
+# **Solution.** At 1.1 the energy happens to fall still, but Lemma 3.3's floor gives way, so this proof
+# does not reach that far although the method converges. At 1.2 both lemmas fail, and so does the method.
 
 # %%
 turn = lemmas.Example(vi.problems.rotation(), lambda x: 0.0, np.zeros(2))
-for tau in 0.99, 1.1:
+for tau in 0.99, 1.1, 1.2:
     run = lemmas.trace(turn.problem, 30, method="aprg", step=tau)
-    held = lemmas.holds(lemmas.lemma_3_2(turn, run, turn.solution, 0.99), run)
-    print(
-        f"τ = {tau}: lemma holds: {held}, converges: {turn.problem.solve(method='aprg', step=tau).success}"
-    )
+    falls = lemmas.holds(lemmas.lemma_3_2(turn, run, turn.solution, 0.99), run)
+    floored = lemmas.holds(lemmas.lemma_3_3(turn, run, 0.99), run)
+    status = turn.problem.solve(method="aprg", step=tau).status
+    print(f"τ = {tau}: Lemma 3.2 holds: {falls}, Lemma 3.3 holds: {floored}, {status}")
 
 # %% [markdown]
 # **2.** Why average with weight one half? For $x_{n+1} = (1 - a)x_n + a\,y_{n+1}$, which is GRAAL with
 # $\psi = 1/(1-a)$, find the longest step that converges on the rotation for a few $a \le 1/2$.
 #
-# **Solution.** The limit grows with $a$ over this range, but the distance that the average covers in a
-# step, $a\tau$, grows much faster. A small weight buys nothing.
+# **Solution.** The limit hardly depends on $a$. So the distance that the average covers in a step,
+# $a\tau$, grows in proportion to $a$, and a small weight buys nothing.
 
 # %%
 for a in 0.2, 0.35, 0.5:

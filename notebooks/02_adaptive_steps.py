@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
 #       format_name: percent
@@ -104,9 +105,9 @@ print(
 # a linear equation.
 
 # %%
-t1, t2 = sp.symbols("tau_{n-1} tau_{n-2}", positive=True)
+t1, t2 = sp.symbols(r"\tau_{n-1} \tau_{n-2}", positive=True)
 (step,) = sp.solve(sp.Eq(t**2 * L**2, a * b).subs({d: t / t1, d_old: t1 / t2}), t)
-page.say(rf"$$\tau_n = {sp.latex(sp.factor(step))}$$")
+page.say(rf"$$\tau_n = {sp.latex(sp.simplify(step))}$$")
 papers = 3 * (4 - r) * t1 / (8 + 3 * t1 * t2 * L**2 / (r * zeta))
 print("This is the paper's rule:", sp.simplify(step - papers) == 0)
 

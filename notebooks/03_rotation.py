@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
 #       format_name: percent
@@ -115,7 +116,7 @@ for method, result in results.items():
 page.table(["method", "τ", "rate from the equation", "measured rate"], rows)
 
 # %%
-taus = np.linspace(0.01, 1.25, 400)
+taus = np.linspace(0, 1.25, 501)
 figure, ax = plt.subplots(figsize=(7, 3.8))
 ax.axhspan(1, 1.2, color="0.93")
 ax.plot(taus, np.sqrt(1 + taus**2 / 4), **line("averaged-fb"))

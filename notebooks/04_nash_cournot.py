@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
 #       format_name: percent
@@ -26,7 +27,6 @@ fresh_dir = None  # and one for the runs computed here, which the audit reads.
 
 # %%
 import matplotlib.pyplot as plt
-import numpy as np
 from support import claims, page
 from support.page import about
 
@@ -118,8 +118,9 @@ page.table(
 )
 
 # %% [markdown]
-# The two smallest values are clearly slow, and the middle of the range is flat. The ring marks the
-# paper's count for $r = 0.1$, which is the value used from here on.
+# In this and later figures, the shading shows how far a residual oscillates above its lower edge.
+# The middle of the range is best on both markets, and the extremes cost most on the easy one. The
+# ring marks the paper's count for $r = 0.1$, which is the value used from here on.
 
 # %% [markdown]
 # ## Table 1 reproduces
@@ -137,8 +138,8 @@ page.paper_table(1, results, output_dir)
 # iterations. FRB-L needs fewer than aGRAAL too, but its #LS is about equal to its count: it rejects one
 # trial an iteration, and so does twice the work.
 #
-# The table also shows a limit. On the markets where the paper's runs reach the cap, so do ours, or
-# nearly. [Notebook 08](08_beyond_the_paper.ipynb) finds the firm that is to blame, and removes the obstacle.
+# The table also shows a limit. On the markets where the paper's runs reach the cap, so do ours.
+# [Notebook 08](08_beyond_the_paper.ipynb) finds the firm that is to blame, and removes the obstacle.
 
 # %% [markdown]
 # ## aPRG-adp leads by the clock too
@@ -155,7 +156,7 @@ print(
 )
 
 # %% [markdown]
-# A thick band is a residual that oscillates from one iteration to the next. TFBF-L stalls. Its
+# aPRG-adp is ahead on both markets, and TFBF-L stalls. Its
 # correction step leaves the set $q \ge 0$, outside which $F$ is undefined, so it has to be projected back,
 # as the authors do; the paper reports the same failure.
 
@@ -163,7 +164,7 @@ print(
 # ## The lead comes from longer steps
 #
 # **Figure 4** shows the steps of the two methods without a line search: the first 500 on the left, and
-# a moving mean over the whole run on the right.
+# a moving mean over the whole run on the right, with its range shaded.
 
 # %%
 page.show(figures.figure4(results), output_dir)
@@ -181,7 +182,7 @@ page.table(["mean step", label("agraal"), label("aprg-adp")], rows)
 
 # %% [markdown]
 # Both methods climb until the step is too long, fall back, and climb again. aPRG-adp climbs faster and
-# swings over a wider range, and its mean step is the longer.
+# swings over a wider range, and over the whole run its mean step is the longer.
 
 # %% [markdown]
 # ## Verdict
@@ -194,15 +195,13 @@ claims.verdicts("04_nash_cournot", results)
 #
 # **1.** A tax of 2 a unit is levied on every firm in 500/2. How much of it do the buyers pay?
 #
-# **Solution.** The tax adds 2 to every $F_i$. We start from the old equilibrium. The buyers pay only a
-# part, and the dearest firms leave.
+# **Solution.** The tax adds 2 to every $F_i$. We start from the old equilibrium. The buyers pay most
+# of it, and the firms absorb the rest.
 
 # %%
 taxed = vi.solve(lambda q: market.F(q) + 2, q, market.prox, tol=1e-5)
 new_price = (5000 / taxed.x.sum()) ** (2 / 3)
-print(
-    f"Solved: {taxed.success}. The price rises by {new_price - price:.2f}, and {(c + 2 < new_price).sum()} firms remain."
-)
+print(f"Solved: {taxed.success}. The price rises by {new_price - price:.2f}.")
 
 # %% [markdown]
 # **2.** The paper says that aPRG-adp-sr is "marginally worse" here, and leaves it out of Table 1. By how

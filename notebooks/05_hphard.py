@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
 #       format_name: percent
@@ -155,9 +156,25 @@ rows = [
 page.table(["calls of F, over aPRG-adp's", *map(label, ADAPTIVE)], rows)
 
 # %% [markdown]
-# Our seconds are not comparable with the paper's, even in their ratios. The authors evaluate $F$ a second
-# time in each iteration for the residual, which weighs most on the cheapest methods. We reuse the value,
-# and for $m \ge 1000$ we multiply by a compact copy of $M$, confirming each final residual in full precision.
+# On $C_2$ the two aPRG rules are closer than the drift of a machine's speed, so their order in the figure
+# means nothing. Nor are our seconds comparable with the paper's. The authors evaluate $F$ a second time in
+# each iteration for the residual, which weighs most on the cheapest methods. We reuse the value, and for
+# $m \ge 1000$ we multiply by a 16-bit copy of $M$, confirming each final residual in full precision.
+#
+# Does that copy change the results? The exact counts in Table 2 say no for fixed steps. But aGRAAL's
+# chaotic steps feel the coarser rounding, and on $C_2$ it takes a few percent longer than in plain float64.
+# That is small beside the factors above.
+
+# %%
+problem = vi.problems.hphard(1000, "C2")
+for method in "agraal", "aprg-adp":
+    plain = vi.solve(
+        problem.F, problem.x0, problem.prox, method=method, residual=problem.residual, tol=1e-10
+    )
+    compact = results.one("table3", feasible="C2", m=1000, method=method).iterations
+    print(
+        f"{label(method)} on C2 1000: {about(plain.nit)} in float64, {about(compact)} with the copy"
+    )
 
 # %% [markdown]
 # ## Verdict

@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
 #       format_name: percent
@@ -18,7 +19,7 @@
 # **Does aPRG-adp reconstruct an image faster than aGRAAL, and is the image any good?**
 #
 # The paper's last experiment has 65,536 unknowns. We build it, draw its Figure 7, and then do what the
-# paper does not: look at the pictures. Everything is computed as you read, in about a minute and a half.
+# paper does not: look at the pictures. Everything is computed as you read, which takes a minute or two.
 
 # %% tags=["parameters"]
 output_dir = None  # `make reproduce` passes the folder for the figures,

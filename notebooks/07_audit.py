@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
 #       format_name: percent
@@ -47,7 +48,7 @@ from vi_core.style import label, line
 #
 # The paper's tables hold 72 runs. Where a published run converged, ours agrees if its count is the same
 # (fixed steps), or within 2% (line searches), 4% (aPRG-adp) or 8% (aGRAAL). Where it reached the cap, ours
-# agrees if its final residual is within a factor of 3. The tolerances were set before the runs.
+# agrees if its final residual is within a factor of 3. The section on the first step gives the reason.
 #
 # Under `make reproduce` the short runs are those that notebooks 04 to 06 have just computed, and
 # `figures/scorecard.csv` says which. All other runs in this notebook's tables are recorded.
@@ -189,11 +190,7 @@ ax.axhline(1e-8, color="k", linestyle=":", label="tolerance")
 ax.set(xlabel="iteration", ylabel="residual", title="aPRG-adp on the market 500/2")
 ax.legend(markerscale=5)
 page.show(figure)
-print(
-    "With τ = 1 on the rotation, r_0 =",
-    np.linalg.norm(lemmas.trace(vi.problems.rotation(), 1, method="aprg", step=1).y[1] - [2, 0]),
-    "at distance 2 from the solution.",
-)
+print("The printed residual passes first:", np.argmax(printed <= 1e-8) < np.argmax(natural <= 1e-8))
 
 # %% [markdown]
 # The stray dots under the band are steps that came close to 1. The first of them to cross the tolerance
@@ -219,11 +216,12 @@ print(
 # ### 2. Lemma 4.1's energy needs $x_n$, not $x_{n+1}$
 #
 # The claims above count the random problems on which the printed form fails. It fails already in one
-# dimension, for $F(x) = x$ from $x_0 = 1$ with a long first step. The paper's proof derives the corrected form.
+# dimension, for $F(x) = 1$ on $x \ge 0$, from $x_0 = 1$ with $\tau_0 = 1/2$. The paper's proof derives the corrected form.
 
 # %%
-line_case = lemmas.Example(vi.Problem(lambda x: x, [1.0], lipschitz=1), lambda x: 0.0, np.zeros(1))
-run = lemmas.trace(line_case.problem, 8, step=4.0)
+ramp = vi.Problem(np.ones_like, [1.0], vi.prox.orthant())
+line_case = lemmas.Example(ramp, lambda x: 0.0, np.zeros(1))
+run = lemmas.trace(ramp, 8, step=0.5)
 for name, as_printed in ("as printed", True), ("corrected", False):
     print(
         f"Least slack, {name}: {lemmas.lemma_4_1(line_case, run, line_case.solution, 0.1, as_printed).min():+.4f}"
@@ -347,7 +345,7 @@ page.table(
 )
 
 # %% [markdown]
-# Sorted by that slope, the markets are sorted by difficulty, and the four steepest are the four that reach the cap.
+# Sorted by that slope, the markets are nearly sorted by difficulty, and the four steepest are the four that reach the cap.
 #
 # ### 2. In Table 2, aPRG gains only the ratio of the steps
 #
@@ -466,7 +464,13 @@ page.say("Median cost over that of the best of all twelve methods, by family:")
 page.table(["method", f"solved, of {len(field)}", *by_kind.index], rows)
 
 # %% [markdown]
-# RACEPROSE
+# With fixed steps there is no winner to speak of. aPRG, Popov's method and FRB are nearly one method, as
+# [notebook 01](01_method.ipynb) leads us to expect, and the old extragradient method is as good or better. aPRG
+# does beat the two rivals that the paper chose, PRG and GRAAL.
+#
+# The adaptive result is the one that stands out. aPRG-adp is the cheapest of all twelve methods on most
+# problems, and on nearly all the new markets. Its weak spot is the matrix game, where the iterates circle and
+# aGRAAL is several times faster; the specific rule, with its still shorter resting step, is slower yet.
 
 # %% [markdown]
 # ## Exercise
@@ -474,7 +478,7 @@ page.table(["method", f"solved, of {len(field)}", *by_kind.index], rows)
 # The paper's relative residual divides by $1 + \|M\|$. How accurate is a point that passes Table 2's test of
 # $10^{-6}$? Try $C_2$ with $m = 200$.
 #
-# **Solution.** Compare it with a far more accurate solve. The error is thousands of times the tolerance, so the
+# **Solution.** Compare it with a far more accurate solve. The error is hundreds of times the tolerance, so the
 # tolerances of Tables 2 and 3 are looser than they look. That affects all methods alike.
 
 # %%

@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
 #       format_name: percent
@@ -267,9 +268,17 @@ markets = results.frame("accelerated", problem="nash_cournot")
 print(f"Of the paper's ten markets, without the split, it solves {markets.converged.sum()}.")
 
 # %% [markdown]
-# A run that reached the cap counts with the work that it had done by then. Acceleration helps on the markets too, but it is
-# no substitute for the better model. For times against direct solvers, such as an active-set Newton method, see `make bench`
-# and its results in `docs/performance.md`.
+# A run that reached the cap counts with the work that it had done by then. The gain is least where the
+# problem is easy already, or mostly rotation. A suite is only a sample, and losses do exist. Where $F$ is
+# nearly constant, an excursion has no slope to learn from, and its work is wasted:
+
+# %%
+plain, fast = (vi.solve(np.arctan, 1e9, method=name) for name in ("aprg-adp", "aprg-acc"))
+print(f"arctan from 1e9: {about(plain.nfev)} evaluations, and {about(fast.nfev)} accelerated")
+
+# %% [markdown]
+# For times against direct solvers, such as an active-set Newton method, run `make bench`, or see
+# [its results](../docs/performance.md).
 
 # %% [markdown]
 # ## A better model gives a better picture
@@ -330,7 +339,8 @@ for _ in range(5):
     sweeps.append(iradon_sart(views, degrees, image=sweeps[-1].copy(), clip=(0, np.inf)))
 
 papers = vi.problems.tomography()
-papers.solve(step=1.0, callback=(quality := ImageQuality(papers)))
+quality = ImageQuality(papers)
+print(papers.solve(step=1.0, callback=quality).nit, "iterations of the paper's model")
 
 # %%
 images = {
@@ -392,7 +402,7 @@ print(
 # %% [markdown]
 # **2.** How much of the gain on HpHard needs the long memory?
 #
-# **Solution.** Vary the option `memory`. A short one already gives most of it.
+# **Solution.** Vary the option `memory`. A short one helps, but most of the gain needs a long one.
 
 # %%
 problem = vi.problems.hphard(300, "C2")

@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
 #     text_representation:
 #       extension: .py
 #       format_name: percent
@@ -261,8 +262,8 @@ rows = [
 page.table(["method", "status", "evaluations", "residual"], rows)
 
 # %% [markdown]
-# The anchor damps the circling early on, and then holds the method to a residual that falls like $1/n$: a straight line on
-# these axes. The others converge linearly once they have found the strategies in play. `plot` also takes `by="iterations"` and
+# The anchor holds its method to a residual that falls like $1/n$: a straight line on these axes. The others
+# converge linearly once they have found the strategies in play. `plot` also takes `by="iterations"` and
 # `by="time"`.
 
 # %% [markdown]

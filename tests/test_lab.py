@@ -41,8 +41,8 @@ def lab(request, tmp_path):
         path.write_text(content)
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    flags = f"LAB_FLAGS=--no-browser --allow-root --ip=127.0.0.1 --port={port} --IdentityProvider.token=test"
-    flags += " --LabApp.extension_manager=readonly"
+    flags = f"LAB_FLAGS=--no-browser --allow-root --ip=127.0.0.1 --port={port}"
+    flags += " --IdentityProvider.token=test --LabApp.extension_manager=readonly"
     env = os.environ | {
         "HOME": str(tmp_path),
         "JUPYTERLAB_SETTINGS_DIR": str(tmp_path / "settings"),

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 from support import lemmas
 
@@ -25,6 +25,7 @@ def check_fixed_step(lemma, overshoot=1.0, **wrong):
     @given(cases, zetas)
     def check(case, zeta):
         run = lemmas.trace(case.problem, 30, method="aprg", step=overshoot * zeta / case.L)
+        assume(len(run.step) >= 3)  # Some starts are solutions already.
         if lemma == "3.1":
             slack = lemmas.lemma_3_1(run, **wrong)
         elif lemma == "3.2":
@@ -49,8 +50,7 @@ def check_adaptive(lemma, stretch=1.0, **wrong):
 
         method = {"r": r} if stretch == 1 else {"method": stretched}
         run = lemmas.trace(case.problem, 80, step=10**exponent / case.L, **method)
-        if len(run.step) < 3:
-            return
+        assume(len(run.step) >= 3)
         if lemma == "4.1":
             slack = lemmas.lemma_4_1(case, run, case.solution, r, **wrong)
         else:
@@ -86,4 +86,5 @@ def test_the_check_fails_for_a_wrong_step_or_coefficient(lemma, fault):
 @given(cases)
 def test_the_specific_rule_meets_lemma_4_1_with_r_one_sixth(case):
     run = lemmas.trace(case.problem, 40, method="aprg-adp-sr")
-    assert len(run.step) < 3 or lemmas.holds(lemmas.lemma_4_1(case, run, case.solution, 1 / 6), run)
+    assume(len(run.step) >= 3)
+    assert lemmas.holds(lemmas.lemma_4_1(case, run, case.solution, 1 / 6), run)

@@ -19,7 +19,17 @@ def F(x):
 
 
 def test_importing_loads_only_the_light_libraries():
-    heavy = "matplotlib pandas skimage numba sympy PEPit cvxpy joblib tqdm".split()
+    heavy = [
+        "matplotlib",
+        "pandas",
+        "skimage",
+        "numba",
+        "sympy",
+        "PEPit",
+        "cvxpy",
+        "joblib",
+        "tqdm",
+    ]
     script = f"import sys, vi_core; print([name for name in {heavy} if name in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
 

@@ -1,6 +1,7 @@
 """The caller's F, prox and residual, made safe for methods that work on flat float64 vectors."""
 
 import inspect
+import math
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -127,7 +128,7 @@ class NaturalResidual:
     def flat(self, x: Array, Fx: Array) -> float:
         """The same for flat vectors, as the loop has them."""
         gap = Fx if self.prox is identity else x - self.prox(x - Fx, 1.0)
-        return norm(gap) / self.scale
+        return math.sqrt(gap.dot(gap)) / self.scale
 
     def confirmed(self, x: Array, Fx: Array) -> float:
         """The residual, even where x is so large that x − F(x) rounds to x.

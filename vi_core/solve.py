@@ -2,7 +2,6 @@
 
 import inspect
 import math
-from array import array
 from collections.abc import Callable
 from time import perf_counter
 from typing import Any
@@ -106,11 +105,11 @@ class _Run:
             # Where F is tiny by its units, points far from a solution meet tol: go further.
             slope = initial_slope(self.F.evaluate, self.prox, x, Fx)
             self.target = min(tol, max(tol, 1e-7) * max(norm(Fx), slope * max(1.0, norm(x))))
-        self.rows = array("d")
+        self.rows: list[float] = []  # Five numbers an iteration, in the order of History.
 
     def advance(self, iterates: Method, max_iter: int, observers: list[Observer]) -> Status:
         """Run the method from the best point so far, until there is a reason to stop."""
-        F, measure, target, record = self.F, self.measure, self.target, self.rows.fromlist
+        F, measure, target, record = self.F, self.measure, self.target, self.rows.extend
         (previous, best), began = self.best, self.began
         assert previous.Fx is not None
         if not math.isfinite(best):
@@ -134,7 +133,7 @@ class _Run:
             if not residual < math.inf:
                 return Status.NOT_FINITE
             self.before, self.last, previous = previous, (iterate, residual), iterate
-            record([residual, step, F.calls, rejected, perf_counter() - began])
+            record((residual, step, F.calls, rejected, perf_counter() - began))
             if residual < best:
                 self.best, best = self.last, residual
             for observe in observers:
@@ -159,7 +158,7 @@ class _Run:
         if status is not Status.CONVERGED:
             finite = np.isfinite(Fx).all()
             residual = self.confirm(x, self.F.confirmed(x, Fx)) if finite else math.nan
-        residuals, steps, nfev, rejected, seconds = np.array(self.rows).reshape(-1, 5).T
+        residuals, steps, nfev, rejected, seconds = np.array(self.rows, float).reshape(-1, 5).T
         cause = None
         if residual <= self.tol:
             status = status if status is Status.INTERRUPTED else Status.CONVERGED

@@ -38,7 +38,9 @@ def examples() -> Iterator[lemmas.Example]:
 
 
 def tally(outcomes: list[bool], what: str = "random problems") -> tuple[bool, str]:
-    return all(outcomes), f"on {sum(outcomes)} of {len(outcomes)} {what}"
+    if all(outcomes):
+        return True, f"on all {len(outcomes)} {what}"
+    return False, f"fails on {len(outcomes) - sum(outcomes)} of {len(outcomes)} {what}"
 
 
 def span(ratios: pd.Series) -> str:
@@ -76,6 +78,18 @@ def _(results: Results) -> tuple[bool, str]:
     return tally([case.problem.solve(method="aprg").success for case in examples()])
 
 
+@claim("01_method", "The mean of aPRG's iterates meets an O(1/N) bound")
+def _(results: Results) -> tuple[bool, str]:
+    outcomes = []
+    for case in examples():
+        run, u = lemmas.trace(case.problem, 60, method="aprg"), case.solution
+        N = np.arange(1, len(run.step))
+        merit = lemmas.psi(case, u, run.y[1:-1].cumsum(axis=0) / N[:, None])
+        bound = lemmas.energy(run, u, 0.99)[0] + 2 * lemmas.squares(run.x - run.y)[2:]
+        outcomes.append(lemmas.holds(bound - 2 * run.step[0] * N * merit, run))
+    return tally(outcomes)
+
+
 @claim("01_method", "aPRG is Popov's method with half the step when g = 0")
 def _(results: Results) -> tuple[bool, str]:
     outcomes = []
@@ -100,7 +114,7 @@ def adaptive_lemma(as_printed: bool) -> Test:
 
 
 claim("02_adaptive_steps", "aPRG-adp's energy falls: Lemma 4.1 as printed")(adaptive_lemma(True))
-claim("02_adaptive_steps", "The same, with one index corrected")(adaptive_lemma(False))
+claim("02_adaptive_steps", "Lemma 4.1 with that one index corrected")(adaptive_lemma(False))
 
 
 @claim("02_adaptive_steps", "The sum of the steps grows linearly (Lemma 4.2, with our constants)")
@@ -114,13 +128,20 @@ def _(results: Results) -> tuple[bool, str]:
     return tally([case.problem.solve().success for case in examples()])
 
 
+@claim("02_adaptive_steps", "Most of aGRAAL's steps are held down by its growth cap")
+def _(results: Results) -> tuple[bool, str]:
+    steps = vi.problems.nash_cournot(500, 2).solve(method="agraal").history.step
+    share = np.isclose(steps[1:] / steps[:-1], 10 / 9).mean()
+    return bool(share > 0.5), f"{about(100 * share)}% of them on the market 500/2"
+
+
 @claim("03_rotation", "Averaging without reflection diverges on the rotation")
 def _(results: Results) -> tuple[bool, str]:
     runs = [vi.problems.rotation().solve(method="averaged-fb", step=s) for s in (0.1, 0.5, 1, 2)]
     return tally([run.status == "diverged" for run in runs], "steps tried")
 
 
-@claim("03_rotation", "It grows by √(1 + τ²/2) an iteration")
+@claim("03_rotation", "Averaging alone spirals out by the factor √(1 + τ²/2) an iteration")
 def _(results: Results) -> tuple[bool, str]:
     first, second = vi.problems.rotation().solve(method="averaged-fb", step=1).history.residual[:2]
     squared = (second / first) ** 2
@@ -222,3 +243,21 @@ def _(results: Results) -> tuple[bool, str]:
         ratio > 1.25,
         f"the other's late median is {about(ratio, '.2f')} times its; a win is 1.25",
     )
+
+
+@claim("07_audit", "HpHard as the text describes it gives Table 2")
+def _(results: Results) -> tuple[bool, str]:
+    outcomes = []
+    for run in results.frame("written2").itertuples():
+        table = results.one("table2", feasible=run.feasible, m=run.m, method=run.method)
+        outcomes.append(run.iterations == table.iterations)
+    return tally(outcomes, "runs tried")
+
+
+@claim("07_audit", "The printed residual rₙ vanishes only at solutions")
+def _(results: Results) -> tuple[bool, str]:
+    run = lemmas.trace(vi.problems.rotation(), 1, method="aprg", step=1)
+    printed, distance = np.linalg.norm([run.y[1] - (run.x[0] - run.Fy[0]), run.y[1]], axis=1)
+    return bool(
+        printed > 0
+    ), f"on the rotation with τ = 1 it is {printed:g} at distance {distance:g}"

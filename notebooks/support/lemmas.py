@@ -136,5 +136,5 @@ def lemma_4_2(run: Trace, r: float, L: float) -> Array:
 
 def holds(slack: Array, run: Trace) -> bool:
     """Whether no slack is negative by more than the rounding error of the terms in it."""
-    scale = (1 + squares(run.y).max()) * max(1.0, run.step.max())
+    scale = (1 + squares(run.y).max()) * run.step.max(initial=1.0)
     return bool(slack.min(initial=0.0) >= -1e-12 * scale)

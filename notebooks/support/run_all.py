@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 import jupytext
 import nbformat
 import papermill
+from traitlets.config import Config
 
 NOTEBOOKS = Path(__file__).resolve().parent.parent
 # These report on the runs that the others have just computed, so they go last.
@@ -27,6 +28,8 @@ def tidy(notebook: nbformat.NotebookNode, source: nbformat.NotebookNode) -> nbfo
             continue
         cell.execution_count = count = count + 1
         for output in executed.outputs:
+            if output.get("name") == "stderr":  # A warning names local paths: mend it instead.
+                raise RuntimeError(f"A cell wrote to stderr:\n{cell.source}\n\n{output.text}")
             if "execution_count" in output:
                 output.execution_count = count
             if "name" in output and cell.outputs and cell.outputs[-1].get("name") == output.name:
@@ -46,7 +49,16 @@ def run(script: Path, scratch: Path, summaries_use_fresh_runs: bool) -> None:
         offered["fresh_dir"] = str(scratch)
     declared = papermill.inspect_notebook(str(converted))
     parameters = {name: value for name, value in offered.items() if name in declared}
-    executed = papermill.execute_notebook(str(converted), None, parameters, progress_bar=False)
+    # Local sockets in a private folder: no open ports, and no race for them between kernels.
+    sockets = Config({"KernelManager": {"transport": "ipc", "ip": str(scratch / script.name[:2])}})
+    executed = papermill.execute_notebook(
+        str(converted),
+        None,
+        parameters,
+        progress_bar=False,
+        config=sockets,
+        shutdown_kernel="immediate",
+    )
     nbformat.write(tidy(executed, source), script.with_suffix(".ipynb"))
     print(f"{script.stem}: {time.monotonic() - began:.0f} s", flush=True)
 

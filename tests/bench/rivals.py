@@ -14,7 +14,7 @@ TOL, TARGET = 1e-10, 2.0
 
 def active_set_newton(problem):
     """The primal-dual active-set method: guess the bounds that hold, and solve for the rest."""
-    M, q = problem.data["M"], problem.data["q"]
+    M = problem.data["M"]
     x, Fx, scale = problem.x0, problem.F(problem.x0), M.diagonal().mean()
     for _ in range(100):
         x = np.clip(x - Fx / scale, -2, 5)

@@ -31,4 +31,13 @@ def test_every_published_run_is_declared_once_and_scored():
     assert all(len({run.name for run in select(s)}) == len(select(s)) for s in STUDIES)
     card = tables.scorecard(recall())
     assert len(card) == 72
-    assert list(card.columns[:8]) == "table set m seed method iterations residual seconds".split()
+    assert list(card.columns[:8]) == [
+        "table",
+        "set",
+        "m",
+        "seed",
+        "method",
+        "iterations",
+        "residual",
+        "seconds",
+    ]

@@ -78,7 +78,7 @@ def test_resuming_redoes_only_what_is_cut_short_or_stale(tmp_path):
     done = batch.compute(runs, tmp_path, jobs=1, say=said.append)
     assert [record.computed_now for record in done.values()] == [False, True, True]
     assert "line 3, is cut short" in said[0] and "seed=7 split=True' is stale" in said[1]
-    batch.verify(runs, tmp_path)
+    assert not any(r.computed_now for r in batch.compute(runs, tmp_path, jobs=1).values())
 
 
 def test_thinning_keeps_the_envelope():

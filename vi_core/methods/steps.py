@@ -53,7 +53,8 @@ class SafeSteps:
         while step >= SHORTEST:
             y_new = self.prox(x - step * Fy, step)
             F_new = self.F(y_new)
-            dy, dF = norm(y_new - y), norm(F_new - Fy)
+            move, change = y_new - y, F_new - Fy
+            dy, dF = math.sqrt(move.dot(move)), math.sqrt(change.dot(change))
             if dy < math.inf and (dF <= WILD * self.largest_change or step * dF <= dy):
                 if dF > self.largest_change:
                     self.largest_change = dF

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
+from vi_core.arrays import Array
 from vi_core.paper.execute import moving_mean, problem_of
 from vi_core.paper.records import Record, RecordError
 from vi_core.paper.results import Results
@@ -47,9 +48,25 @@ def count_axis(ax: Any, name: str = "iteration") -> None:
     ax.xaxis.set_major_formatter(EngFormatter(sep=""))
 
 
+def band(ax: Any, x: Array, y: Array, look: dict[str, Any], *, middle: bool = False) -> None:
+    """Shade the range of an oscillating series, and draw its lower edge or its middle."""
+    stretches = np.array_split(np.arange(1, len(x) - 1), min(len(x) // 4, 100))
+    edges = []
+    for pick in np.argmin, np.argmax:
+        at = [0, *(part[pick(y[part])] for part in stretches), len(x) - 1]
+        edges.append(np.exp(np.interp(x, x[at], np.log(y[at]))))
+    ax.fill_between(x, *edges, color=look["color"], alpha=0.2, linewidth=0)
+    ax.semilogy(x, np.sqrt(edges[0] * edges[1]) if middle else edges[0], **look)
+
+
 def curve(ax: Any, record: Record, by: str = "iteration", **look: Any) -> None:
-    look = line(record.settings["method"]) | {"linewidth": 1.2} | look
-    ax.semilogy(record.series[by], record.series["residual"], **look)
+    """A run's residual: every point of a short run, and the envelope of a long one."""
+    look = line(record.settings["method"]) | look
+    x, y = record.series[by], record.series["residual"]
+    if len(x) < record.iterations:
+        band(ax, x, y, look)
+    else:
+        ax.semilogy(x, y, **look)
 
 
 def _published_end(ax: Any, runs: Iterable[Run], tol: float) -> None:
@@ -91,7 +108,7 @@ def figure1() -> Figure:
 
 def figure2(results: Results) -> Figure:
     figure, axes = panels("fig2_nash_cournot_r")
-    shades = iter(plt.colormaps["cividis"](np.linspace(0.85, 0, 5)))
+    shades = iter(["#999933", "#AA4499", "#6699CC", "#117733", "#332288"])
     dashes = iter([":", "--", "-.", "--", ":"])
     looks = {
         r: line("aprg-adp") if r == 0.1 else {"color": next(shades), "linestyle": next(dashes)}
@@ -137,7 +154,7 @@ def figure4(results: Results) -> Figure:
             record = results.one("table1", m=m, seed=seed, method=method)
             first_steps(early, record)
             means = record.series["mean_step_iteration"], record.series["mean_step"]
-            whole.semilogy(*means, linewidth=0.9, **line(method))
+            band(whole, *means, line(method), middle=True)
         name = f"$m$ = {m}, seed {seed}"
         early.set_title(f"({letters[0]}) {name}: first steps, and mean of 50")
         whole.set_title(f"({letters[1]}) {name}: mean of {window} ({source(record)})")
