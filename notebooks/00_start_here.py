@@ -89,13 +89,18 @@ page.show(figure)
 # ## The paper offers a cheap method with a long step
 #
 # The obvious method steps along $-F$ and projects back. It works for the bakeries, but when the
-# arrows *circle* the solution, as they do in any zero-sum game, it spirals outwards. The paper's
+# arrows *circle* the solution, as they do in a game of matching pennies, it spirals outwards. The paper's
 # method, **aPRG**, keeps a running average $x_n$ of its points $y_n$, and steps from the average
 # with the value of $F$ at the newest point:
 #
 # $$y_{n+1} = P_C\big(x_n - \tau F(y_n)\big), \qquad x_{n+1} = \tfrac12 (x_n + y_{n+1}) .$$
 #
-# An iteration costs one $F$ and one projection $P_C$. The paper makes three claims for it.
+# Since $y_n = 2x_n - x_{n-1}$, the point where $F$ is evaluated is the old average *reflected* through
+# the new one, hence the name. An iteration costs one $F$ and one projection $P_C$.
+#
+# The theory needs $F$ to be **monotone**, $\langle F(x) - F(y), x - y\rangle \ge 0$, which for a gradient
+# means convexity. It also needs a bound on its slope, the **Lipschitz constant** $L$, with
+# $\|F(x) - F(y)\| \le L\|x - y\|$. The paper makes three claims.
 #
 # 1. It converges for every monotone $F$ with Lipschitz constant $L$, for any step $\tau < 1/L$.
 #    Its nearest relatives need shorter steps.
@@ -117,18 +122,17 @@ print(f"{(card.verdict == 'agrees').sum()} of {len(card)} runs agree with the pa
 
 # %% [markdown]
 # The methods with a fixed step match to the last iteration. The adaptive ones land within a few
-# percent, which is as near as two runs of the same method come to each other;
-# [the audit](07_audit.ipynb) measures that, and states the tolerances.
+# percent, since their steps depend on rounding and on
+# the first step. [The audit](07_audit.ipynb) measures that, and states the tolerances.
 
 # %% [markdown]
 # ## Most claims hold, and a few need mending
 #
-# Each claim that we could test has a verdict computed by code. Here is the count, and the claims
-# that fail.
+# Each claim that we could test has a verdict computed by code. [The audit](07_audit.ipynb) lists them all; these are
+# the ones that fail.
 
 # %%
 outcomes = [(text, home, test(results)[0]) for home, text, test in claims.CLAIMS]
-print(f"{sum(held for *_, held in outcomes)} of {len(outcomes)} claims hold.")
 failed = [(text, f"[{home}]({home}.ipynb)") for text, home, held in outcomes if not held]
 page.table(["does not hold", "see"], failed)
 
@@ -153,7 +157,7 @@ page.table(["does not hold", "see"], failed)
 # | [08 Beyond the paper](08_beyond_the_paper.ipynb) | how to solve the same problems far faster |
 # | [09 Your own problem](09_your_own_problem.ipynb) | how to model, solve and check a problem, or race a method |
 #
-# A student might read 03, 01 and 02, in that order. A referee can go straight to 07, and a
+# A student should go on in order. A referee can go straight to 07, and a
 # researcher with a problem in hand to 09.
 #
 # Two conventions hold throughout. A number marked **≈** differs a little between machines: a time,

@@ -51,7 +51,7 @@ from vi_core.style import label, line
 #
 # Most often $g$ is 0 on a convex set $C$ and infinite outside. Then the inequality says that
 # $-F(x^\star)$ makes an obtuse or right angle with every direction that leads into $C$. In the
-# picture, $C$ is a disc and $F$ both pulls towards a point outside it and turns about that point.
+# picture, $C$ is a disc and $-F$ both pulls towards a point outside it and turns about that point.
 
 # %%
 M, target = np.array([[1.0, -1.5], [1.5, 1.0]]), np.array([1.6, 0.2])
@@ -91,7 +91,7 @@ page.show(figure)
 # | problem | $F$ | $g$ |
 # |:--|:--|:--|
 # | minimise $f(x) + g(x)$, with $f$ convex | $\nabla f$ | $g$ |
-# | $\min_u \max_v\ g_1(u) + \Phi(u, v) - g_2(v)$ | $(\nabla_u \Phi,\ -\nabla_v \Phi)$ | $g_1(u) + g_2(v)$ |
+# | $\min_u \max_v\ g_1(u) + \Phi(u, v) - g_2(v)$, with $\Phi$ convex in $u$ and concave in $v$ | $(\nabla_u \Phi,\ -\nabla_v \Phi)$ | $g_1(u) + g_2(v)$ |
 # | a game in which player $i$ minimises $f_i$ over $x_i \in C_i$ | $(\nabla_{x_i} f_i)_i$ | 0 on $C_1 \times C_2 \times \dots$ |
 #
 # The paper assumes that a solution exists, that $g$ is proper, convex and lower semicontinuous, and
@@ -250,7 +250,8 @@ for kind, bend in ("linear", 0.0), ("nonlinear", 0.3):
 # 4. $\zeta(\|y_n - y_{n-1}\|^2 + \|y_{n+1} - y_n\|^2) - 2\tau\langle F(y_n) - F(y_{n-1}), y_n - y_{n+1}\rangle$,
 #    by the Lipschitz bound and $2ab \le a^2 + b^2$. Only here does the step bound enter.
 #
-# We ask SymPy whether the lemma's slack *equals* a positive combination of these four. Scalars are
+# We ask SymPy whether the lemma's **slack**, its right side minus its left,
+# *equals* a positive combination of these four. Scalars are
 # enough: an identity between inner products that holds in each coordinate holds for their sum.
 
 # %%
@@ -355,7 +356,8 @@ page.show(figure)
 # for any bounded set $U$ of feasible points. The left side is the **merit function**. It is usually
 # hard to compute, but not for a zero-sum game $\min_p \max_q\ p^\top A q$ over probability vectors.
 # With $U$ the whole feasible set, it is the duality gap $\max_j (A^\top p)_j - \min_i (Aq)_i$. And
-# $E_1$ is largest at a pair of pure strategies: those that $x_1$ plays least.
+# $E_1$ is largest at a pair of pure strategies: those that $x_1$ plays least. In the code that
+# pair is `farthest`, and row $n$ of `run.x` and `run.y` holds $x_n$ and $y_n$.
 
 # %%
 A = np.random.default_rng(0).standard_normal((20, 30))
@@ -478,10 +480,10 @@ for tau in 0.99, 1.1, 1.2:
 
 # %%
 for a in 0.2, 0.35, 0.5:
-    taus = np.arange(0.05, 1.5, 0.05)
+    taus = np.arange(0.92, 1.3, 0.05)
     longest = max(
         s
         for s in taus
-        if turn.problem.solve(method="graal", psi=1 / (1 - a), step=s, max_iter=3000).success
+        if turn.problem.solve(method="graal", psi=1 / (1 - a), step=s, max_iter=20_000).success
     )
     print(f"a = {a:.2f}: longest τ on the grid {longest:.2f}, aτ = {a * longest:.2f}")

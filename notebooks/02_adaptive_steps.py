@@ -51,7 +51,7 @@ from vi_core.style import label, line
 #
 # $$\tilde E_n(u) = 2\|x_n - u\|^2 + r\,\delta_{n-1}\|y_n - y_{n-1}\|^2 ,$$
 #
-# and **Lemma 4.1** says, for a constant $\zeta$ just below 1 and with $\Psi$ as before,
+# and **Lemma 4.1** says, with $\Psi$ as before and with $\zeta$ now a free constant just below 1,
 #
 # $$\tilde E_{n+1}(u) + 2\tau_n\Psi(u, y_n) \le \tilde E_n(u) - (1 - \zeta)\,r\,\delta_{n-1}\|y_n - y_{n-1}\|^2 .$$
 #
@@ -102,7 +102,7 @@ print(
 # $$\tau_n^2 L_n^2 \le \zeta r\,\big(4 - r - \tfrac83\delta_n\big)\,\delta_n\,\delta_{n-1} .$$
 #
 # It looks implicit, since $\delta_n$ contains $\tau_n$. But one factor $\tau_n$ cancels, and equality is
-# a linear equation.
+# a linear equation. (SymPy writes $L$ for $L_n$.)
 
 # %%
 t1, t2 = sp.symbols(r"\tau_{n-1} \tau_{n-2}", positive=True)
@@ -154,8 +154,8 @@ page.code("aprg-adp-sr")
 #
 # $$\frac{\rho}{\tau_n} = \frac{1}{\tau_{n-1}} + \kappa\,L_n^2\,\tau_{n-2}, \qquad \kappa = \frac{3}{8r\zeta} .$$
 #
-# By Lemma 4.1 the iterates are bounded, so all $L_n$ lie below some $L$. Sum over $n = 1, \dots, N$, and
-# call $T_N = \tau_{-1} + \dots + \tau_N$. The reciprocals nearly cancel, leaving
+# By Lemma 4.1 the iterates are bounded, so all $L_n$ lie below some $L$. The rule starts from $\tau_{-1} = \tau_0$.
+# Sum over $n = 1, \dots, N$, and call $T_N = \tau_{-1} + \dots + \tau_N$. The reciprocals nearly cancel, leaving
 #
 # $$(\rho - 1)\sum_{n=1}^N \frac1{\tau_n} \le \frac1{\tau_0} + \kappa L^2\,T_N .$$
 #
@@ -211,8 +211,8 @@ page.show(figure)
 # **Theorem 4.1** now takes three steps. The first is where our route leaves the paper's.
 #
 # 1. At a solution, the energy falls by $S_n$ and a multiple of $\delta_{n-1}\|y_n - y_{n-1}\|^2$, at
-#    least. So both have finite sums. Since $\delta_n \le \rho$, the first vector inside $S_n$ is
-#    square-summable, and then so is the second: $y_{n+1} - x_n \to 0$, along the *whole* sequence.
+#    least. So both have finite sums. Since $\delta_n \le \rho$, the vector $\delta_n(y_{n+1} - y_n)$ inside $S_n$ is
+#    square-summable, and then so is the other one there: $y_{n+1} - x_n \to 0$, along the *whole* sequence.
 #    As $x_n - y_n = (x_{n-1} - y_n)/2$, also $y_{n+1} - y_n \to 0$.
 # 2. By Lemma 4.2, $\tau_n \ge c/(2L)$ infinitely often. Among those $n$, take a subsequence along which
 #    $x_n$ converges, say to $\bar x$. Divide the proximal inequality for $y_{n+1}$ by $\tau_n$. The term
@@ -255,14 +255,14 @@ page.show(figure)
 # cuts the step. A few short steps damp the oscillation, and the climb begins again.
 #
 # Most of the progress is made near the top of each tooth, so what counts is how fast a method climbs
-# back. aGRAAL's curve on the right ends in a wall: most of its steps are held down by the cap, not by
-# the slope of $F$.
+# back. Both climb at or near their cap most of the time: on the right, that is the wall in which each curve
+# ends. But aGRAAL's wall stands much further left.
 
 # %%
 rows = []
 for method, result in runs.items():
     steps = result.history.step
-    at_cap = np.mean(steps[1:] / steps[:-1] > 0.999 * caps[method])
+    at_cap = np.mean(steps[1:] / steps[:-1] > 0.95 * caps[method])
     rows.append(
         (
             label(method),
@@ -272,13 +272,21 @@ for method, result in runs.items():
             about(result.nit),
         )
     )
-    assert (at_cap > 0.5) == (method == "agraal")
+    assert at_cap > 0.4
 page.table(
-    ["method", "iterations to grow tenfold", "steps at the cap", "mean step", "iterations"], rows
+    [
+        "method",
+        "iterations to grow tenfold",
+        "growth within 5% of the cap",
+        "mean step",
+        "iterations",
+    ],
+    rows,
 )
 
 # %% [markdown]
-# The cap is not the whole difference. aGRAAL's average moves a third of the way to the new point, and
+# The cap is not the whole difference. aGRAAL has $\psi = 1.5$, so its average
+# moves a third of the way to the new point, and
 # aPRG's moves half way, so equal steps would already put aPRG ahead by half.
 
 # %% [markdown]

@@ -133,7 +133,8 @@ print(f"aPRG at τ = 1: {rate('aprg', 1):.4f}. PRG at τ = 1/2: {rate('prg', 0.5
 # %% [markdown]
 # The curves of PRG and aPRG are one curve, stretched by two. So on this problem averaging does nothing
 # but rescale the step, and **reflection alone brings the convergence**. aPRG wins Figure 1 because its
-# theory reaches the bottom of the curve, while PRG's proven step, $\sqrt2 - 1$, stops short of it.
+# step reaches the bottom of the curve, while the step that the paper gives PRG, $\sqrt2 - 1$, stops short. That is PRG's
+# bound for general problems; for a linear $F$ like this one it is known to be safe up to $1/2$.
 
 # %% [markdown]
 # ## Verdict

@@ -79,7 +79,8 @@ figure.colorbar(dots, label=r"$\beta_i$")
 page.show(figure)
 
 # %% [markdown]
-# The outputs span orders of magnitude, and that is the difficulty. For $\beta_i > 1$ the cost
+# This market is a mild one. In others, some $c_i$ lies just under the price, and there the difficulty begins.
+# For $\beta_i > 1$ the cost
 # $q^{1/\beta_i}$ is infinitely steep at zero, so a firm that barely produces makes $F$ very steep in its
 # own coordinate. No global Lipschitz constant exists, and only methods that find their own step apply:
 #
@@ -119,7 +120,7 @@ page.table(
 
 # %% [markdown]
 # In this and later figures, the shading shows how far a residual oscillates above its lower edge.
-# The middle of the range is best on both markets, and the extremes cost most on the easy one. The
+# The middle of the range is best on both markets, and a very small $r$ costs most on the easy one. The
 # ring marks the paper's count for $r = 0.1$, which is the value used from here on.
 
 # %% [markdown]
@@ -161,7 +162,7 @@ print(
 # as the authors do; the paper reports the same failure.
 
 # %% [markdown]
-# ## The lead comes from longer steps
+# ## Longer steps give part of the lead
 #
 # **Figure 4** shows the steps of the two methods without a line search: the first 500 on the left, and
 # a moving mean over the whole run on the right, with its range shaded.
@@ -182,7 +183,8 @@ page.table(["mean step", label("agraal"), label("aprg-adp")], rows)
 
 # %% [markdown]
 # Both methods climb until the step is too long, fall back, and climb again. aPRG-adp climbs faster and
-# swings over a wider range, and over the whole run its mean step is the longer.
+# swings over a wider range, and over the whole run its mean step is the longer. The rest of the lead comes from
+# the average, which covers half of each step in aPRG-adp and a third in aGRAAL.
 
 # %% [markdown]
 # ## Verdict

@@ -125,8 +125,8 @@ rows = [
 page.table(["count × advance", *map(label, advance)], rows)
 
 # %% [markdown]
-# So Table 2 measures the step that each method's theory allows, and nothing else. That is a real gain
-# for a user who wants a guarantee, but it does not show that averaging speeds up the iteration.
+# So Table 2 measures the step that each method was given, and nothing else. It does not show that averaging
+# speeds up the iteration. What aPRG adds is a proof that covers its step for every $F$ and $g$.
 
 # %% [markdown]
 # ## With adaptive steps, aPRG-adp needs the least work
@@ -159,7 +159,8 @@ page.table(["calls of F, over aPRG-adp's", *map(label, ADAPTIVE)], rows)
 # On $C_2$ the two aPRG rules are closer than the drift of a machine's speed, so their order in the figure
 # means nothing. Nor are our seconds comparable with the paper's. The authors evaluate $F$ a second time in
 # each iteration for the residual, which weighs most on the cheapest methods. We reuse the value, and for
-# $m \ge 1000$ we multiply by a 16-bit copy of $M$, confirming each final residual in full precision.
+# $m \ge 1000$ we multiply by a 16-bit copy of $M$. It is applied only to the difference from a recent point
+# where $F$ is known exactly, so its error shrinks as the run converges. Each final residual is confirmed in full precision.
 #
 # Does that copy change the results? The exact counts in Table 2 say no for fixed steps. But aGRAAL's
 # chaotic steps feel the coarser rounding, and on $C_2$ it takes a few percent longer than in plain float64.

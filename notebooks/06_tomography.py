@@ -102,7 +102,7 @@ page.table(["method", "median ‖F‖ of the last 300", "mean step"], rows)
 # ## The picture gets worse as the residual gets better
 #
 # We score an image by its peak signal-to-noise ratio, $\text{PSNR} = -10\log_{10}(\text{mean squared error})$,
-# in decibels. Higher is better, and 6 dB more means half the error.
+# in decibels. Higher is better, and 6 dB more means half the root-mean-square error.
 
 # %%
 page.show(figures.tomography_images(results), output_dir)

@@ -48,7 +48,8 @@ from vi_core.style import label, line
 #
 # The paper's tables hold 72 runs. Where a published run converged, ours agrees if its count is the same
 # (fixed steps), or within 2% (line searches), 4% (aPRG-adp) or 8% (aGRAAL). Where it reached the cap, ours
-# agrees if its final residual is within a factor of 3. The section on the first step gives the reason.
+# agrees if its final residual is within a factor of 3. The section on the first step gives the reason. The largest
+# gaps are aGRAAL's on $C_2$, and are mostly ours: [notebook 05](05_hphard.ipynb) traces them to our faster product.
 #
 # Under `make reproduce` the short runs are those that notebooks 04 to 06 have just computed, and
 # `figures/scorecard.csv` says which. All other runs in this notebook's tables are recorded.
@@ -112,7 +113,7 @@ page.show(figure)
 # |:--|:--|:--|
 # | the diagonal $D$ | uniform on (0, 0.3) | uniform on (0, 100) |
 # | $S$ | skew, with entries uniform on (−5, 5) | a difference $B - B^\top$, plus a random diagonal |
-# | ‖M‖, in the steps and the residual | the Lipschitz constant: the spectral norm | the Frobenius norm |
+# | ‖M‖, in the steps and the residual | the Lipschitz constant; no norm is named, so we take the spectral one | the Frobenius norm |
 # | aPRG's step | 0.99/‖M‖ | 1/‖M‖ |
 #
 # `hphard(..., as_written=True)` builds the left column. The small diagonal makes the problem harder, while
@@ -235,7 +236,7 @@ for name, as_printed in ("as printed", True), ("corrected", False):
 # without the word "min". The text around it, and the specific rule, make the intent clear: each candidate
 # is an upper limit, so only the smaller meets both.
 #
-# ### 4. Fact 2.3 is applied to norms where it holds only for vectors
+# ### 4. The triangle inequality after Fact 2.3 points the wrong way
 #
 # The fact is $\frac{uv}{u+v}(a + b)^2 \le ua^2 + vb^2$ for $u + v > 0$. The proof of Lemma 4.1 takes
 # $a$ and $b$ to be two norms, and then replaces $a + b$ by a smaller norm, by the triangle inequality. That
@@ -256,32 +257,35 @@ print("The conclusion is true:", u * a @ a + v * b @ b >= weight * (a + b) @ (a 
 # %% [markdown]
 # ### 5. Tomography's average is over the rows
 #
-# The text divides the sum of $m$ projections by $n$, the number of pixels. Then $T$ would shrink even an
-# image that fits the data exactly, by the factor $m/n = 1/2$. We divide by $m$. Here is the same slip with
-# one equation in two unknowns.
-
-# %%
-row, x = np.array([1.0, 1.0]), np.array([0.5, 0.5])  # x satisfies <row, x> = 1.
-projected = x - (row @ x - 1) / (row @ row) * row
-print("F at a solution, dividing by m:", x - projected / 1, " dividing by n:", x - projected / 2)
+# The text writes $T = \frac1n\sum_{i=1}^n P_{C_i}$, where $n$ is the number of pixels. But there is one
+# hyperplane $C_i$ for each of the $m = n/2$ measurements, so half of those terms do not exist. Both $n$'s
+# should be $m$. Only a letter changes.
 
 # %% [markdown]
 # ## Section 4's proof has four gaps, and the theorem is true
 #
-# **Claim 1 has no uniform constant.** It says $\tau_{n-2} + \tau_n \ge c_1/L$ whenever $L_n > 0$. Its derivation
-# gives $c_1 = 2\sqrt{\zeta r(4 - r - \frac83\delta_n)}$, which is bounded below where the step shrinks, but tends to
-# zero as $\delta_n$ nears its cap $\rho$. Lemma 4.2(i) uses the claim on steps that may be growing.
+# The paper bounds the steps from below in two claims and a lemma, with $\delta_n = \tau_n/\tau_{n-1}$:
 #
-# **Claim 2 assumes a first step that is long enough,** $\tau_0 \ge c_1/(2L)$. The algorithm accepts any
-# $\tau_0 > 0$, and does not know $L$. One run shows both gaps: on the rotation $L_n = L = 1$ throughout, and yet
-# the left side of Claim 1, and the mean of the first steps, are as small as we please.
+# - Claim 1: for some $c_1 > 0$, $\tau_{n-2} + \tau_n \ge c_1/L$ whenever $L_n > 0$.
+# - Claim 2: choose $\tau_0 \ge C$, where $C = c_1/(2L)$.
+# - Lemma 4.2: (i) the mean of the first $N$ steps is at least $C$, for every $N$; (ii) for any $\varpi < 1$,
+#   infinitely many $n$ have both $\tau_n \ge C$ and $\delta_n \ge \varpi$.
+#
+# **Claim 1 has no constant that is independent of the run.** Its derivation gives
+# $c_1 = 2\sqrt{\zeta r(4 - r - \frac83\delta_n)}$. That is bounded below where the step shrinks, but tends to
+# zero as $\delta_n$ nears its cap, and the proof of (i) uses the claim on steps that may be growing. On the
+# rotation $L_n = L = 1$ throughout. A long first step, which Claim 2 welcomes, makes the left side as small as
+# we please.
+#
+# **Claim 2 asks for something that the algorithm does not.** Algorithm 4.1 accepts any $\tau_0 > 0$, and does not
+# know $L$. From a short first step, the mean of the early steps is as small as we please.
 
 # %%
-for first in 1e-3, 1e-6, 1e-9:
-    steps = vi.problems.rotation().solve(step=first, max_iter=10).history.step
-    print(
-        f"τ_0 = {first:.0e}: τ_0 + τ_2 = {steps[0] + steps[2]:.1e}, mean of ten steps = {steps.mean():.1e}"
-    )
+turn = vi.problems.rotation()
+for size in 1e2, 1e3, 1e4:
+    long, short = (turn.solve(step=first, max_iter=10).history.step for first in (size, 1 / size))
+    print(f"From τ_0 = {size:.0e}: τ_1 + τ_3 = {long[1] + long[3]:.1e}.", end=" ")
+    print(f"From τ_0 = {1 / size:.0e}: mean of ten steps = {short.mean():.1e}.")
 
 # %% [markdown]
 # **Lemma 4.2(ii) ends without a contradiction.** It finds that the mean step is below a bound that tends to
@@ -315,8 +319,8 @@ print(f"The least lag of the average: {min(lags):.2f}")
 # geometrically. Finally, the square $S_n$, which the paper discards, makes $y_{n+1} - x_n$ vanish along the whole
 # sequence, so Lemma 3.1 is not needed.
 #
-# **What stays open.** Claim 1 and Lemma 4.2(i) remain false as printed, with a constant that ignores $\tau_0$. And
-# neither the paper nor we explain why the sawtooth does so much better than the bound $c/L$. Our proof has its
+# **What stays open.** Claim 1 cannot be given a constant that is the same for all runs, and
+# Lemma 4.2(i) holds only with a $C$ that depends on $\tau_0$; the theorem needs no more. Neither the paper nor we explain why the sawtooth does so much better than the bound $c/L$. Our proof has its
 # algebra checked by SymPy and its inequalities by tests; its limit argument is checked by reading only.
 
 # %% [markdown]
@@ -347,7 +351,7 @@ page.table(
 # %% [markdown]
 # Sorted by that slope, the markets are nearly sorted by difficulty, and the four steepest are the four that reach the cap.
 #
-# ### 2. In Table 2, aPRG gains only the ratio of the steps
+# ### 2. In Table 2, aPRG gains only what its longer step covers
 #
 # aPRG's average covers half of its step. Give PRG that same distance, $0.5/\|M\|$, which is safe here because $F$ is
 # linear and PRG is then FRB, and the lead is gone. What stands is aPRG's *proof*: it covers that distance for every
@@ -374,7 +378,6 @@ page.table(
 # step could even exceed the proven $1/L$, up to $2/\sqrt3$, as [notebook 03](03_rotation.ipynb) derives.
 
 # %%
-turn = vi.problems.rotation()
 runs = {"adaptive": turn.solve()} | {
     f"fixed {tau}": turn.solve(method="aprg", step=tau) for tau in (0.99, 1.15, 1.16)
 }
@@ -462,15 +465,20 @@ rows = [
 ]
 page.say("Median cost over that of the best of all twelve methods, by family:")
 page.table(["method", f"solved, of {len(field)}", *by_kind.index], rows)
+for name, part in ("problems", field), ("markets", markets):
+    print(
+        f"aPRG-adp is the cheapest on {(part.idxmin(axis=1) == 'aprg-adp').sum()} of {len(part)} {name}."
+    )
 
 # %% [markdown]
-# With fixed steps there is no winner to speak of. aPRG, Popov's method and FRB are nearly one method, as
-# [notebook 01](01_method.ipynb) leads us to expect, and the old extragradient method is as good or better. aPRG
-# does beat the two rivals that the paper chose, PRG and GRAAL.
+# With fixed steps, the old extragradient method is the most reliable. aPRG, Popov's method and FRB are nearly one
+# method, as [notebook 01](01_method.ipynb) leads us to expect. aPRG does beat the two rivals that the paper chose,
+# PRG and GRAAL. (PRG has its general bound here. As these problems are affine it could go to $1/(2L)$, and would
+# then be FRB.)
 #
-# The adaptive result is the one that stands out. aPRG-adp is the cheapest of all twelve methods on most
-# problems, and on nearly all the new markets. Its weak spot is the matrix game, where the iterates circle and
-# aGRAAL is several times faster; the specific rule, with its still shorter resting step, is slower yet.
+# The adaptive result is the one that stands out. aPRG-adp is the cheapest of all twelve methods on most problems,
+# and the cheapest of four on nearly all the new markets, where we leave out TFBF-L because it stalls. Its weak spot
+# is the matrix game, where the iterates circle and aGRAAL is several times faster. The specific rule is slower yet.
 
 # %% [markdown]
 # ## Exercise

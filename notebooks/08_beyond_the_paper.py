@@ -19,8 +19,8 @@
 # **Can the same framework solve what the paper leaves unsolved, and the rest much faster?**
 #
 # The paper's best method fails on four of its ten markets, needs tens of thousands of iterations on its
-# largest HpHard, and reconstructs a grainy image. Each has a cure. Two change only the model and keep aPRG-adp
-# as it is; the third wraps it in an accelerator. **Nothing in this notebook is from the paper.**
+# largest HpHard, and reconstructs a grainy image. Each has a cure. The market and the image need only a better model; for HpHard
+# we wrap aPRG-adp in an accelerator. **Nothing in this notebook is from the paper.**
 
 # %% tags=["parameters"]
 output_dir = None  # `make reproduce` passes the folder for the figures.
@@ -81,8 +81,9 @@ ax.loglog(q, slope, "o", markersize=4)
 ax.annotate(
     "the firm that stalls the market",
     (q[worst], slope[worst]),
-    (12, -3),
+    (50, -25),
     textcoords="offset points",
+    arrowprops={"arrowstyle": "->", "shrinkB": 4},
 )
 ax.set(
     xlabel="output $q_i$",
@@ -159,7 +160,7 @@ page.table(["firms", "solved", "iterations"], rows)
 # ## Anderson acceleration, with aPRG-adp as the safety net
 #
 # aPRG-adp remembers two points. Near a solution $F$ is almost affine and the active constraints stop changing, so a
-# longer memory can do what GMRES does for a linear system. **Anderson acceleration** takes a fixed-point map $G$ and its
+# longer memory can work as a Krylov solver does on a linear system. **Anderson acceleration** takes a fixed-point map $G$ and its
 # last 30 points $z_j$, finds the weights $w_j$, summing to 1, that make $\|\sum_j w_j (G(z_j) - z_j)\|$ least, and goes to
 # $\sum_j w_j G(z_j)$. It needs no Jacobian. We apply it to
 #
@@ -175,12 +176,12 @@ page.table(["firms", "solved", "iterations"], rows)
 page.code("aprg-acc")
 
 # %% [markdown]
-# **What is guaranteed.** An excursion's merit, $\|G(z) - z\|/\tau$, is the norm of an element of $F(y) + \partial g(y)$, and
+# **What is guaranteed.** An excursion's merit, $\|G(z) - z\|/\tau$, is the norm of $F(y)$ plus a subgradient of $g$ at $y$, and
 # so at least the natural residual of $y$. One of three things happens. An excursion never ends: then it gains 10% again and
 # again. Or infinitely many excursions are kept: then the record halves again and again. Or from some point on none is kept:
 # then one run of aPRG-adp continues untouched, and Theorem 4.1 applies to it. So wherever that theorem holds, **the residual
-# comes arbitrarily close to zero**, and any positive tolerance is met. A discarded excursion is followed by a burst three
-# times as long, so discarded work is about a quarter of the total at most.
+# comes arbitrarily close to zero**, given exact arithmetic, no cap on the iterations and finitely many retried steps. A
+# discarded excursion is followed by a burst three times as long, so in the long run at most a quarter of the work is discarded.
 #
 # **What is not.** The whole sequence need not converge, and no speed-up is promised. A kept excursion can lead to a point
 # with a smaller residual that is a worse place to continue from. So we measure.
@@ -221,7 +222,7 @@ rows = [
 page.table(["evaluations of F", "aPRG-adp", "aPRG-acc", "gain"], rows)
 
 # %% [markdown]
-# Affine problems are its best case. For a sterner test we use fourteen families of small problems: games, a lasso, a linear
+# Anderson acceleration is at home on affine problems. For a sterner test we use fourteen families of small problems: games, a lasso, a linear
 # programme, and nonlinear and degenerate operators. The accelerator's constants were chosen on HpHard and on ten of these
 # families, with other seeds. The other four families and all seeds here played no part in that. Both methods get 100,000
 # iterations to reach $10^{-8}$. In the left panel, a point above the diagonal is a loss.
@@ -268,8 +269,8 @@ markets = results.frame("accelerated", problem="nash_cournot")
 print(f"Of the paper's ten markets, without the split, it solves {markets.converged.sum()}.")
 
 # %% [markdown]
-# A run that reached the cap counts with the work that it had done by then. The gain is least where the
-# problem is easy already, or mostly rotation. A suite is only a sample, and losses do exist. Where $F$ is
+# A run that reached the cap counts with the work that it had done by then. The gain is least where aPRG-adp is
+# quick already. A suite is only a sample, and losses do exist. Where $F$ is
 # nearly constant, an excursion has no slope to learn from, and its work is wasted:
 
 # %%
@@ -361,8 +362,8 @@ rows = [(name, about(p, ".1f"), about(s, ".2f"), p >= 33) for name, (p, s) in sc
 page.table(["reconstruction", "PSNR (dB)", "SSIM", "at least 33 dB"], rows)
 
 # %% [markdown]
-# SSIM scores local structure, with 1 for a perfect image. Total variation wins on both measures, with half the iterations of the
-# paper's run. The phantom is piecewise constant, which is the ideal case for it; on real tissue the gain would be smaller.
+# SSIM scores local structure, with 1 for a perfect image. Total variation wins on both measures, with half the iterations of our
+# run of the paper's model. The phantom is piecewise constant, which is the ideal case for it; on real tissue the gain would be smaller.
 
 # %% [markdown]
 # ## Verdict
@@ -373,7 +374,7 @@ page.table(
     ["our claim", "holds"],
     [
         (
-            "The split model solves every market of up to 100,000 firms within 2,500 iterations",
+            "The split model solves all 20 new markets, of up to 100,000 firms, within 2,500 iterations",
             results.frame("split").eval("converged and iterations <= 2500").all(),
         ),
         ("aPRG-acc gains at least 6 times on HpHard and the rotation", min(gains.values()) >= 6),

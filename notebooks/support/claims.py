@@ -114,10 +114,10 @@ def adaptive_lemma(as_printed: bool) -> Test:
 
 
 claim("02_adaptive_steps", "aPRG-adp's energy falls: Lemma 4.1 as printed")(adaptive_lemma(True))
-claim("02_adaptive_steps", "Lemma 4.1 with that one index corrected")(adaptive_lemma(False))
+claim("02_adaptive_steps", "Our repair: Lemma 4.1 with one index corrected")(adaptive_lemma(False))
 
 
-@claim("02_adaptive_steps", "The sum of the steps grows linearly (Lemma 4.2, with our constants)")
+@claim("02_adaptive_steps", "Our repair: Lemma 4.2 with a constant that is proved")
 def _(results: Results) -> tuple[bool, str]:
     runs = ((case, lemmas.trace(case.problem, 100)) for case in examples())
     return tally([lemmas.holds(lemmas.lemma_4_2(run, 0.1, case.L), run) for case, run in runs])
@@ -194,7 +194,7 @@ def _(results: Results) -> tuple[bool, str]:
     return tally(list(~results.frame("table1", method="tfbf-l").converged), "markets")
 
 
-@claim("04_nash_cournot", "aPRG-adp is ahead of aPRG-adp-sr on Nash–Cournot")
+@claim("04_nash_cournot", "On Nash–Cournot, aPRG-adp-sr is behind aPRG-adp, if only a little")
 def _(results: Results) -> tuple[bool, str]:
     counts = solved(results, "table1", "iterations")
     return tally(list(counts["aprg-adp"] < counts["aprg-adp-sr"]), "solved markets")
@@ -233,15 +233,15 @@ def tomography_ratio(results: Results, rival: str) -> float:
 @claim("06_tomography", "aPRG-adp reaches a lower residual than aGRAAL on tomography")
 def _(results: Results) -> tuple[bool, str]:
     ratio = tomography_ratio(results, "agraal")
-    return ratio > 1.25, f"aGRAAL's late median is {about(ratio, '.1f')} times its; a win is 1.25"
+    return ratio > 1.25, f"aGRAAL's late median is {about(ratio, '.1f')} times its; clear is 1.25"
 
 
-@claim("06_tomography", "aPRG-adp is ahead of aPRG-adp-sr on tomography too")
+@claim("06_tomography", "aPRG-adp clearly outperforms aPRG-adp-sr on tomography")
 def _(results: Results) -> tuple[bool, str]:
     ratio = tomography_ratio(results, "aprg-adp-sr")
     return (
         ratio > 1.25,
-        f"the other's late median is {about(ratio, '.2f')} times its; a win is 1.25",
+        f"on our projector the other's late median is {about(ratio, '.2f')} times its; clear is 1.25",
     )
 
 
@@ -261,3 +261,10 @@ def _(results: Results) -> tuple[bool, str]:
     return bool(
         printed > 0
     ), f"on the rotation with τ = 1 it is {printed:g} at distance {distance:g}"
+
+
+@claim("07_audit", "τₙ₋₂ + τₙ has a lower bound that is the same for all runs (Claim 1)")
+def _(results: Results) -> tuple[bool, str]:
+    runs = (vi.problems.rotation().solve(step=first, max_iter=4) for first in (1e2, 1e4))
+    early, late = (run.history.step[[1, 3]].sum() for run in runs)
+    return late > early / 2, f"on the rotation it falls from {early:.0e} to {late:.0e} as τ₀ grows"

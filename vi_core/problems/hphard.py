@@ -22,8 +22,8 @@ def hphard(
 
     The default is the instance behind the paper's tables: D uniform on (0, 100), a diagonal in S,
     and the Frobenius norm as ‖M‖. `as_written=True` follows the paper's text: D uniform on
-    (0, 0.3), S skew with entries uniform on (−5, 5), and the spectral norm. The residual is the
-    natural one over 1 + ‖M‖. `data` holds `M` and `q`.
+    (0, 0.3), S skew with entries uniform on (−5, 5), and ‖M‖ as the true Lipschitz constant, the
+    spectral norm. The residual is the natural one over 1 + ‖M‖. `data` holds `M` and `q`.
     """
     m = whole_number("m", m)
     if not isinstance(feasible, str) or feasible.upper() not in ("C1", "C2"):
