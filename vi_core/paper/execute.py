@@ -108,19 +108,26 @@ def execute(run: Run) -> Record:
     )
 
 
-def replay_gap(run: Run, record: Record) -> float:
-    """The largest relative difference between a record's opening residuals and today's."""
+def replay_gaps(run: Run, record: Record) -> Array:
+    """The relative differences between a record's opening residuals and today's."""
     recorded = record.series["opening"]
     today = solve_run(run, max_iter=OPENING).history.residual
+    if run.method == "aprg-acc" and run.problem != "hphard":
+        # On small problems Anderson's weights soon rest on rounding error alone.
+        recorded, today = recorded[: OPENING // 2], today[: OPENING // 2]
     common = min(len(recorded), len(today))
     if not common or abs(len(recorded) - len(today)) > 1:
-        return np.inf
+        return np.array([np.inf])
     recorded, today = recorded[:common], today[:common]
-    return float(np.max(np.abs(today - recorded) / (recorded + 1e-6 * recorded[0])))
+    return np.abs(today - recorded) / (recorded + 1e-6 * recorded[0])
 
 
 def is_stale(run: Run, record: Record) -> bool:
-    return record.settings != run.settings or not replay_gap(run, record) <= 1e-3
+    if record.settings != run.settings:
+        return True
+    # Another processor rounds differently, and adaptive steps amplify that as they go.
+    gaps = replay_gaps(run, record)
+    return not (gaps[:15].max() <= 1e-4 and gaps.max() <= 0.05)
 
 
 def envelope(values: Array, bins: int = 250) -> Any:
