@@ -120,7 +120,7 @@ def affine(A: ArrayLike, b: ArrayLike) -> Prox:
 
 
 def l1(weight: ArrayLike = 1.0) -> Prox:
-    """The proximal map of Σ weight·|x|: soft thresholding."""
+    """The proximal map of the weighted ℓ₁ norm: soft thresholding."""
     weights = real_array("weight", weight)
     if (weights < 0).any():
         raise ValueError("weight must not be negative")

@@ -15,7 +15,6 @@ from vi_core.paper import figures, tables
 from vi_core.paper.results import Results
 
 plt.style.use(figures.STYLE)
-CHAOTIC = ("aPRG-adp", "aPRG-adp-sr", "aGRAAL", "aPRG-acc")
 
 
 def about(value: float, spec: str = ",.0f") -> str:
@@ -59,11 +58,12 @@ def paper_table(number: int, results: Results, output_dir: str | None = None) ->
 
 
 def _beside_the_paper(row: Any) -> dict[str, str]:
-    moves, capped = row.method in CHAOTIC, not row.published_converged
+    # Rounding moves every adaptive count: in a line search, one test that tips the other way.
+    moves, capped = row.table != 2, not row.published_converged
     count = about(row.iterations) if moves and row.converged else f"{row.iterations:,}"
     trials = residual = ""
     if not pd.isna(row.linesearch_trials):
-        trials = f"{row.linesearch_trials:,} ({row.published_linesearch_trials:,})"
+        trials = f"{about(row.linesearch_trials)} ({row.published_linesearch_trials:,})"
     if capped:
         ours = about(row.residual, ".1e") if moves else f"{row.residual:.1e}"
         residual = f"{ours} ({row.published_residual:.1e})"
