@@ -41,6 +41,7 @@ bench: $(READY) ## Measure the speed targets; takes ONLY=overhead,product,rivals
 	"$(BIN)/python" -m tests.bench $(ONLY)
 
 lab: $(READY) ## Open JupyterLab at the first notebook
+	"$(BIN)/jupyter" labextension disable @jupyterlab/apputils-extension:announcements
 	"$(BIN)/jupyter" lab --LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb $(LAB_FLAGS)
 
 site: $(READY) ## Build the notebooks and the API reference into build/site

@@ -18,6 +18,10 @@ nb_output_folder = "build/outputs"
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 napoleon_use_ivar = True
+napoleon_attr_annotations = False
+default_role = "code"
+html_static_path = ["static"]
+html_css_files = ["wide.css"]
 
 CONTENTS = """
 ```{toctree}

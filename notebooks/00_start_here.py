@@ -63,9 +63,7 @@ def F(x: np.ndarray) -> np.ndarray:
 
 path = [np.array([0.2, 2.8])]
 result = vi.solve(F, path[0], vi.prox.box(0, 3), callback=path.append)
-print(
-    "solved:", result.success, " outputs:", result.x.round(6), " F there:", F(result.x).round(6) + 0
-)
+print("solved:", result.success, " outputs:", result.x.round(6), " F there:", F(result.x).round(6) + 0)
 
 # %%
 grid = np.stack(np.meshgrid(*[np.linspace(0, 3, 11)] * 2), axis=-1)

@@ -55,9 +55,7 @@ from vi_core.style import label, line
 
 # %%
 M, target = np.array([[1.0, -1.5], [1.5, 1.0]]), np.array([1.6, 0.2])
-disc = vi.problems.affine(
-    M, -M @ target, vi.prox.ball(), x0=[-0.8, 0.3], lipschitz=np.hypot(1, 1.5)
-)
+disc = vi.problems.affine(M, -M @ target, vi.prox.ball(), x0=[-0.8, 0.3], lipschitz=np.hypot(1, 1.5))
 path = [disc.x0]
 solution = disc.solve(method="aprg", callback=path.append).x
 push = -disc.F(solution) / np.linalg.norm(disc.F(solution))
@@ -67,14 +65,7 @@ print("At the solution, -F is the disc's outward normal:", np.allclose(push, sol
 X, Y = np.meshgrid(np.linspace(-1.4, 2.2, 30), np.linspace(-1.7, 1.3, 30))
 figure, ax = plt.subplots(figsize=(6.8, 4.2))
 ax.add_patch(plt.Circle((0, 0), 1, color="#E4EEF5", label="$C$"))
-ax.streamplot(
-    X,
-    Y,
-    *np.tensordot(-M, [X - target[0], Y - target[1]], 1),
-    density=0.6,
-    color="0.7",
-    linewidth=0.7,
-)
+ax.streamplot(X, Y, *np.tensordot(-M, [X - target[0], Y - target[1]], 1), density=0.6, color="0.7", linewidth=0.7)
 ax.plot(*np.transpose(path), marker="o", markersize=3, **line("aprg"))
 ax.arrow(*solution, *0.4 * push, width=0.015, color="k", zorder=3)
 ax.annotate(r"$-F(x^\star)$", solution + 0.55 * push, (4, -4), textcoords="offset points")
@@ -165,10 +156,7 @@ print("The two forms agree:", np.allclose(xs[1:], run.x, rtol=0, atol=1e-12))
 # %%
 def cost(method: str) -> tuple[int, int]:
     calls = []
-    counted_F, counted_prox = (
-        lambda x: calls.append("F") or F(x),
-        lambda v, t: calls.append("P") or prox(v, t),
-    )
+    counted_F, counted_prox = (lambda x: calls.append("F") or F(x), lambda v, t: calls.append("P") or prox(v, t))
     iterates = vi.methods.registry.lookup(method)(counted_F, counted_prox, case.problem.x0, tau)
     next(iterates)
     calls.clear()
@@ -179,8 +167,7 @@ def cost(method: str) -> tuple[int, int]:
 family = ["fb", "extragradient", "popov", "fbf", "frb", "prg", "graal", "aprg"]
 bounds = {method: f"{step_limit(method, {}):.3g}" for method in family} | {"fb": "none"}
 page.table(
-    ["method", "calls of F", "calls of prox", "bound on τL"],
-    [(label(m), *cost(m), bounds[m]) for m in family],
+    ["method", "calls of F", "calls of prox", "bound on τL"], [(label(m), *cost(m), bounds[m]) for m in family]
 )
 
 # %% [markdown]
@@ -268,10 +255,7 @@ newest_prox = (y_new - x + t * Fy) * (u - y_new) - t * (g_new - gu)
 previous_prox = (y - x_old + t * F_old) * (y_new - y) - t * (gy - g_new)
 monotone = (Fy - Fu) * (y - u)
 lipschitz = zeta * ((y - y_old) ** 2 + (y_new - y) ** 2) - 2 * t * (Fy - F_old) * (y - y_new)
-print(
-    "Left over:",
-    sp.expand(slack - 2 * newest_prox - 2 * previous_prox - 2 * t * monotone - lipschitz),
-)
+print("Left over:", sp.expand(slack - 2 * newest_prox - 2 * previous_prox - 2 * t * monotone - lipschitz))
 
 # %% [markdown]
 # ### Lemma 3.3: the energy is not negative
@@ -287,9 +271,7 @@ print(
 prox_at_u = (y - x_old + t * F_old) * (u - y) - t * (gy - gu)
 lipschitz_at_u = zeta * ((y - y_old) ** 2 + (y - u) ** 2) - 2 * t * (F_old - Fy) * (u - y)
 slack = E_now - (2 - zeta) * (y - u) ** 2
-print(
-    "Left over:", sp.expand(slack - 2 * prox_at_u - 2 * t * monotone - lipschitz_at_u - 2 * t * Psi)
-)
+print("Left over:", sp.expand(slack - 2 * prox_at_u - 2 * t * monotone - lipschitz_at_u - 2 * t * Psi))
 
 # %% [markdown]
 # ### Lemma 3.1: the average catches up
@@ -312,23 +294,24 @@ print("Slack:", sp.factor((x - y) ** 2 / 2 + (y_new - y) ** 2 / 2 - (x_new - y_n
 # of the energy. A slack below zero would refute the lemma.
 
 # %%
-figure, axes = plt.subplots(2, 2, figsize=(10, 5.6), sharex=True)
-for (top, bottom), kind in zip(axes.T, ("zero", "l1"), strict=True):
+watched, n = {}, np.arange(1, 61)
+for kind in "zero", "l1":
     case = lemmas.example(kind, seed=3, bend=0.05)
-    run = lemmas.trace(case.problem, 61, method="aprg", step=0.9 / case.L)
-    energy, n = lemmas.energy(run, case.solution, 0.9)[:60], np.arange(1, 61)
-    slacks = (
-        lemmas.lemma_3_1(run)[1:],
-        lemmas.lemma_3_2(case, run, case.solution, 0.9),
-        lemmas.lemma_3_3(case, run, 0.9)[:60],
-    )
+    run, solution = lemmas.trace(case.problem, 61, method="aprg", step=0.9 / case.L), case.solution
+    lag, fall = lemmas.lemma_3_1(run)[1:], lemmas.lemma_3_2(case, run, solution, 0.9)
+    slacks = np.array([lag, fall, lemmas.lemma_3_3(case, run, 0.9)[:60]])
+    watched[kind] = lemmas.energy(run, solution, 0.9)[:60], slacks
+    print(f"g: {kind}. Every slack is positive:", slacks.min() > 0)
+
+# %%
+figure, axes = plt.subplots(2, 2, figsize=(10, 5.6), sharex=True)
+for (top, bottom), (kind, (energy, slacks)) in zip(axes.T, watched.items(), strict=True):
     top.semilogy(n, energy, **line("aprg") | {"label": r"energy $E_n(x^\star)$"})
     top.semilogy(n, energy - slacks[2], "--", label=r"floor $(2 - \zeta)\,\|y_n - x^\star\|^2$")
     for number, (values, dashes) in enumerate(zip(slacks, (":", "-", "--"), strict=True), 1):
         bottom.semilogy(n, values / energy, dashes, label=f"Lemma 3.{number}")
     top.set(title="$g = 0$" if kind == "zero" else r"$g = \frac{1}{2}\|x\|_1$", ylabel="energy")
     bottom.set(xlabel="iteration $n$", ylabel="slack / energy")
-    print(f"g: {kind}. Every slack is positive:", all(values.min() > 0 for values in slacks))
 top.legend(), bottom.legend(ncols=3)
 page.show(figure)
 
@@ -373,9 +356,7 @@ def gap(points: np.ndarray) -> np.ndarray:
 
 
 farthest = np.concatenate([np.eye(len(part))[part.argmin()] for part in game.split(run.x[1])])
-bound = (lemmas.energy(run, farthest, 0.99)[0] + 2 * lemmas.squares(run.x - run.y)[2:]) / (
-    2 * 0.99 / L * N
-)
+bound = (lemmas.energy(run, farthest, 0.99)[0] + 2 * lemmas.squares(run.x - run.y)[2:]) / (2 * 0.99 / L * N)
 merit = gap(run.y[1:-1].cumsum(axis=0) / N[:, None])
 
 # %%
@@ -426,9 +407,7 @@ worst = {(m, tau): [worst_case(m, tau, n) for n in horizons] for m in steps for 
 figure, axes = plt.subplots(1, 2, figsize=(10, 3.6), sharey=True)
 for ax, method in zip(axes, steps, strict=True):
     for tau, marker in zip(steps[method], "osv^", strict=True):
-        ax.semilogy(
-            horizons, worst[method, tau], marker=marker, **line(method) | {"label": f"τL = {tau}"}
-        )
+        ax.semilogy(horizons, worst[method, tau], marker=marker, **line(method) | {"label": f"τL = {tau}"})
     ax.set(title=label(method), xlabel="steps $N$", xticks=horizons)
     ax.legend()
 axes[0].set_ylabel("worst squared residual")
@@ -482,8 +461,6 @@ for tau in 0.99, 1.1, 1.2:
 for a in 0.2, 0.35, 0.5:
     taus = np.arange(0.92, 1.3, 0.05)
     longest = max(
-        s
-        for s in taus
-        if turn.problem.solve(method="graal", psi=1 / (1 - a), step=s, max_iter=20_000).success
+        s for s in taus if turn.problem.solve(method="graal", psi=1 / (1 - a), step=s, max_iter=20_000).success
     )
     print(f"a = {a:.2f}: longest τ on the grid {longest:.2f}, aτ = {a * longest:.2f}")

@@ -64,17 +64,10 @@ from vi_core.style import label, line
 # SymPy tells us what the Lipschitz term has to be.
 
 # %%
-u, x, y, y_old, y_new, Fu, Fy, F_old, gu, gy, g_new = sp.symbols(
-    "u x y y_old y_new F_u F_y F_old g_u g_y g_new"
-)
+u, x, y, y_old, y_new, Fu, Fy, F_old, gu, gy, g_new = sp.symbols("u x y y_old y_new F_u F_y F_old g_u g_y g_new")
 t, d, d_old, r, zeta, L = sp.symbols("tau delta delta_old r zeta L", positive=True)
 x_old, x_new = 2 * x - y, (x + y_new) / 2
-drop = (
-    2 * (x - u) ** 2
-    + r * d_old * (y - y_old) ** 2
-    - 2 * (x_new - u) ** 2
-    - r * d * (y_new - y) ** 2
-)
+drop = 2 * (x - u) ** 2 + r * d_old * (y - y_old) ** 2 - 2 * (x_new - u) ** 2 - r * d * (y_new - y) ** 2
 slack = drop - (1 - zeta) * r * d_old * (y - y_old) ** 2 - 2 * t * (Fu * (y - u) + gy - gu)
 
 newest_prox = (y_new - x + t * Fy) * (u - y_new) - t * (g_new - gu)
@@ -85,9 +78,7 @@ rest = slack - 2 * newest_prox - 2 * d * previous_prox - 2 * t * (Fy - Fu) * (y 
 a, b = zeta * r * d_old, (4 - r - 8 * d / 3) * d
 print(
     "Left over:",
-    sp.expand(
-        rest - a * (y - y_old) ** 2 - b * (y_new - y) ** 2 + 2 * t * (Fy - F_old) * (y - y_new)
-    ),
+    sp.expand(rest - a * (y - y_old) ** 2 - b * (y_new - y) ** 2 + 2 * t * (Fy - F_old) * (y - y_new)),
 )
 
 # %% [markdown]
@@ -179,22 +170,19 @@ print("c/L is a fixed point:", sp.simplify(papers.subs({t1: c / L, t2: c / L}) -
 
 # %%
 turn = lemmas.Example(vi.problems.rotation(), lambda x: 0.0, np.zeros(2))
-figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.6))
-for name, case, color in (
-    ("random", lemmas.example("l1", seed=3, bend=0.05), "#D55E00"),
-    ("rotation", turn, "0.3"),
-):
+watched = {}
+for name, case in ("random", lemmas.example("l1", seed=3, bend=0.05)), ("rotation", turn):
     run = lemmas.trace(case.problem, 120)
-    energy, slack = (
-        lemmas.adaptive_energy(run, case.solution, 0.1)[0],
-        lemmas.lemma_4_1(case, run, case.solution, 0.1),
-    )
+    slack, sum_slack = lemmas.lemma_4_1(case, run, case.solution, 0.1), lemmas.lemma_4_2(run, 0.1, case.L)
+    watched[name] = lemmas.adaptive_energy(run, case.solution, 0.1)[0], slack, case.L * run.step.cumsum()
+    print(f"{name}: Lemma 4.1 holds: {lemmas.holds(slack, run)}, Lemma 4.2 holds: {lemmas.holds(sum_slack, run)}")
+
+# %%
+figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.6))
+for (name, (energy, slack, total)), color in zip(watched.items(), ("#D55E00", "0.3"), strict=True):
     left.semilogy(energy, color=color, label=f"{name}: energy")
     left.semilogy(slack, ":", color=color, label=f"{name}: slack")
-    right.plot(case.L * run.step.cumsum(), color=color, label=name)
-    print(
-        f"{name}: Lemma 4.1 holds: {lemmas.holds(slack, run)}, Lemma 4.2 holds: {lemmas.holds(lemmas.lemma_4_2(run, 0.1, case.L), run)}"
-    )
+    right.plot(total, color=color, label=name)
 right.plot(lemmas.resting_step(0.1) * np.arange(120), "k--", label="$cN$")
 left.set(title="Lemma 4.1", xlabel="iteration $n$", ylabel=r"$\tilde E_n(x^\star)$, and the slack")
 right.set(title="Lemma 4.2", xlabel="iterations $N$", ylabel="$L$ × the sum of the steps")
@@ -238,14 +226,10 @@ runs = {method: market.solve(method=method) for method in caps}
 figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.6), width_ratios=(2, 1))
 for method, result in runs.items():
     steps = result.history.step
-    left.semilogy(
-        range(1000, 1200), steps[1000:1200], marker=".", markersize=4, linewidth=0.8, **line(method)
-    )
+    left.semilogy(range(1000, 1200), steps[1000:1200], marker=".", markersize=4, linewidth=0.8, **line(method))
     right.ecdf(steps[1:] / steps[:-1], **line(method))
 left.set(xlabel="iteration", ylabel=r"step $\tau_n$", title="Two hundred steps")
-right.set(
-    xlabel=r"growth $\delta_n$", ylabel="share of steps with less growth", title="The whole run"
-)
+right.set(xlabel=r"growth $\delta_n$", ylabel="share of steps with less growth", title="The whole run")
 right.legend()
 page.show(figure)
 
@@ -263,25 +247,11 @@ rows = []
 for method, result in runs.items():
     steps = result.history.step
     at_cap = np.mean(steps[1:] / steps[:-1] > 0.95 * caps[method])
-    rows.append(
-        (
-            label(method),
-            f"{np.log(10) / np.log(caps[method]):.0f}",
-            about(100 * at_cap) + "%",
-            about(steps.mean(), ".2f"),
-            about(result.nit),
-        )
-    )
+    climb = round(np.log(10) / np.log(caps[method]))
+    rows.append((label(method), climb, about(100 * at_cap) + "%", about(steps.mean(), ".2f"), about(result.nit)))
     assert at_cap > 0.4
 page.table(
-    [
-        "method",
-        "iterations to grow tenfold",
-        "growth within 5% of the cap",
-        "mean step",
-        "iterations",
-    ],
-    rows,
+    ["method", "iterations to grow tenfold", "growth within 5% of the cap", "mean step", "iterations"], rows
 )
 
 # %% [markdown]
@@ -301,10 +271,7 @@ figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.6))
 fine = np.geomspace(0.005, 1, 100)
 left.semilogx(fine, 3 * (4 - fine) / 8, label=r"growth cap $\rho$")
 left.semilogx(fine, [lemmas.resting_step(value) for value in fine], "--", label="resting step $c$")
-for name, problem, color, marker in (
-    ("market", market, "#D55E00", "o"),
-    ("rotation", turn.problem, "0.3", "s"),
-):
+for name, problem, color, marker in (("market", market, "#D55E00", "o"), ("rotation", turn.problem, "0.3", "s")):
     counts = np.array([problem.solve(r=value).nit for value in rs])
     right.loglog(rs, counts / counts.min(), color=color, marker=marker, label=name)
     print(f"{name}: r = 0.1 is within 25% of the best: {counts[4] <= 1.25 * counts.min()}")
@@ -345,6 +312,4 @@ print(f"The last step on the rotation: {turn.problem.solve(r=float(best)).histor
 # %%
 resting = lemmas.resting_step(0.1)
 steps = turn.problem.solve(step=1e-6 * resting).history.step
-print(
-    f"Predicted {np.log(1e6) / np.log(caps['aprg-adp']):.0f}, observed {np.argmax(steps > 0.9 * resting)}"
-)
+print(f"Predicted {np.log(1e6) / np.log(caps['aprg-adp']):.0f}, observed {np.argmax(steps > 0.9 * resting)}")

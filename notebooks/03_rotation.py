@@ -166,6 +166,4 @@ for tau in 1.15, 1.16:
 # %%
 adaptive = problem.solve(method="aprg-adp")
 tau = adaptive.history.step[-1]
-print(
-    f"Step {tau:.3f}, rate {rate('aprg', tau):.4f}: {adaptive.nit} iterations against {results['aprg'].nit}."
-)
+print(f"Step {tau:.3f}, rate {rate('aprg', tau):.4f}: {adaptive.nit} iterations against {results['aprg'].nit}.")

@@ -57,23 +57,13 @@ q, c = result.x, market.data["c"]
 price = (5000 / q.sum()) ** (2 / 3)
 print(f"Solved: {result.success}, in {about(result.nit)} iterations.")
 print(f"{(q > 0).sum()} firms produce {q.sum():.2f} units, at a price of {price:.4f}.")
-print(
-    "They are exactly the firms whose first unit costs less than that:",
-    ((q > 0) == (c < price)).all(),
-)
+print("They are exactly the firms whose first unit costs less than that:", ((q > 0) == (c < price)).all())
 
 # %%
 figure, ax = plt.subplots()
-dots = ax.scatter(
-    c[q > 0], q[q > 0], c=market.data["beta"][q > 0], cmap="cividis", edgecolors="k", linewidths=0.3
-)
+dots = ax.scatter(c[q > 0], q[q > 0], c=market.data["beta"][q > 0], cmap="cividis", edgecolors="k", linewidths=0.3)
 ax.axvline(price, color="k", linestyle="--", label="price")
-ax.set(
-    yscale="log",
-    xlabel="cost of the first unit, $c_i$",
-    ylabel="output $q_i$",
-    title="The firms that produce",
-)
+ax.set(yscale="log", xlabel="cost of the first unit, $c_i$", ylabel="output $q_i$", title="The firms that produce")
 ax.legend(loc="lower left")
 figure.colorbar(dots, label=r"$\beta_i$")
 page.show(figure)
@@ -97,12 +87,7 @@ page.show(figure)
 
 # %%
 results = collect(select("table1", "figure2"), keep=fresh_dir)
-print(
-    sum(record.computed_now for record in results.values()),
-    "of",
-    len(results),
-    "runs were computed just now.",
-)
+print(sum(record.computed_now for record in results.values()), "of", len(results), "runs were computed just now.")
 
 # %% [markdown]
 # ## r = 0.1 lies in a broad valley
@@ -213,9 +198,7 @@ print(f"Solved: {taxed.success}. The price rises by {new_price - price:.2f}.")
 
 # %%
 frame = (
-    results.frame("table1")
-    .query("converged")
-    .pivot(index=["m", "seed"], columns="method", values="iterations")
+    results.frame("table1").query("converged").pivot(index=["m", "seed"], columns="method", values="iterations")
 )
 ratios = (frame["aprg-adp-sr"] / frame["aprg-adp"]).dropna()
 page.table(

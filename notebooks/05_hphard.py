@@ -67,13 +67,9 @@ for feasible, bounds, dashes in ("C1", [0], "-"), ("C2", [-2, 5], "--"):
     block = problem.data["M"][np.ix_(free, free)]
     eigenvalues = np.linalg.eigvalsh(block + block.T) / 2
     ax.semilogy(eigenvalues, dashes, label=f"$C_{feasible[1]}$")
-    print(
-        f"{feasible}: {free.sum()} free coordinates, condition number {eigenvalues[-1] / eigenvalues[0]:.0f}"
-    )
+    print(f"{feasible}: {free.sum()} free coordinates, condition number {eigenvalues[-1] / eigenvalues[0]:.0f}")
 ax.axhline(problem.lipschitz, color="k", linestyle=":", label=r"$\|M\|$, Frobenius")
-ax.set(
-    xlabel="rank", ylabel="eigenvalue", title="The symmetric part of $M$ on the free coordinates"
-)
+ax.set(xlabel="rank", ylabel="eigenvalue", title="The symmetric part of $M$ on the free coordinates")
 ax.legend()
 page.show(figure)
 
@@ -84,12 +80,7 @@ page.show(figure)
 
 # %%
 results = collect(select("table2", "table3"), keep=fresh_dir)
-print(
-    sum(record.computed_now for record in results.values()),
-    "of",
-    len(results),
-    "runs were computed just now.",
-)
+print(sum(record.computed_now for record in results.values()), "of", len(results), "runs were computed just now.")
 
 # %% [markdown]
 # ## With fixed steps, the counts match exactly
@@ -146,9 +137,7 @@ page.paper_table(3, results, output_dir)
 
 # %%
 page.show(figures.figure6(results), output_dir)
-work = results.frame("table3").pivot(
-    index=["feasible", "m"], columns="method", values="evaluations"
-)
+work = results.frame("table3").pivot(index=["feasible", "m"], columns="method", values="evaluations")
 rows = [
     [f"{feasible} {m}", *(about(row[name] / row["aprg-adp"], ".1f") for name in ADAPTIVE)]
     for (feasible, m), row in work.iterrows()
@@ -169,13 +158,9 @@ page.table(["calls of F, over aPRG-adp's", *map(label, ADAPTIVE)], rows)
 # %%
 problem = vi.problems.hphard(1000, "C2")
 for method in "agraal", "aprg-adp":
-    plain = vi.solve(
-        problem.F, problem.x0, problem.prox, method=method, residual=problem.residual, tol=1e-10
-    )
+    plain = vi.solve(problem.F, problem.x0, problem.prox, method=method, residual=problem.residual, tol=1e-10)
     compact = results.one("table3", feasible="C2", m=1000, method=method).iterations
-    print(
-        f"{label(method)} on C2 1000: {about(plain.nit)} in float64, {about(compact)} with the copy"
-    )
+    print(f"{label(method)} on C2 1000: {about(plain.nit)} in float64, {about(compact)} with the copy")
 
 # %% [markdown]
 # ## Verdict

@@ -55,9 +55,7 @@ runs = select("tomography")
 problem = problem_of(runs[0])  # The same as vi.problems.tomography().
 A, phantom, b = problem.data["A"], problem.data["phantom"], problem.data["sinogram"].ravel()
 print(f"A has {A.shape[0]:,} rows, {A.shape[1]:,} columns and {A.nnz / 1e6:.1f} million non-zeros.")
-print(
-    f"The noise is {np.linalg.norm(b - A @ phantom.ravel()) / np.linalg.norm(b):.1%} of the data."
-)
+print(f"The noise is {np.linalg.norm(b - A @ phantom.ravel()) / np.linalg.norm(b):.1%} of the data.")
 
 # %% [markdown]
 # ## Averaged projections give a monotone operator
@@ -73,10 +71,7 @@ print(
 
 # %%
 by_formula = A.T @ (-b / A.multiply(A).sum(axis=1)) / len(b)
-print(
-    "F(0) follows the formula:",
-    np.allclose(problem.F(problem.x0).ravel(), by_formula, rtol=1e-10, atol=0),
-)
+print("F(0) follows the formula:", np.allclose(problem.F(problem.x0).ravel(), by_formula, rtol=1e-10, atol=0))
 
 # %% [markdown]
 # ## aPRG-adp lowers the residual faster
@@ -87,10 +82,7 @@ print(
 # %%
 results = collect(runs, keep=fresh_dir)
 page.show(figures.figure7(results), output_dir)
-rows = [
-    (label(run.method), about(r.tail_median, ".1e"), about(r.mean_step))
-    for run, r in results.items()
-]
+rows = [(label(run.method), about(r.tail_median, ".1e"), about(r.mean_step)) for run, r in results.items()]
 page.table(["method", "median ‖F‖ of the last 300", "mean step"], rows)
 
 # %% [markdown]
@@ -116,12 +108,7 @@ for run, record in results.items():
         f"{label(run.method)}: best {about(psnr.max(), '.1f')} dB at iteration {about(psnr.argmax() + 1)},",
         f"last {about(psnr[-1], '.1f')} dB. Loses over 1 dB: {psnr.max() - psnr[-1] > 1}",
     )
-ax.set(
-    xlabel="iteration",
-    ylabel="PSNR (dB)",
-    ylim=(20, 27),
-    title="Image quality along the runs of Figure 7",
-)
+ax.set(xlabel="iteration", ylabel="PSNR (dB)", ylim=(20, 27), title="Image quality along the runs of Figure 7")
 ax.legend()
 page.show(figure)
 
@@ -154,9 +141,7 @@ def psnr(image: np.ndarray) -> float:
     return -10 * np.log10(np.mean((image - phantom) ** 2))
 
 
-early = problem.solve(
-    step=1.0, residual=lambda x, Fx: np.linalg.norm(A @ x.ravel() - b), tol=np.sqrt(len(b))
-)
+early = problem.solve(step=1.0, residual=lambda x, Fx: np.linalg.norm(A @ x.ravel() - b), tol=np.sqrt(len(b)))
 last = results.one("tomography", method="aprg-adp").series["psnr"][-1]
 print(
     f"{about(early.nit)} iterations, {about(psnr(early.x), '.1f')} dB. Better than the full run: {psnr(early.x) > last}"
@@ -170,6 +155,4 @@ print(
 # %%
 positive = vi.solve(problem.F, problem.x0, vi.prox.orthant(), step=1.0, max_iter=200)
 best = results.one("tomography", method="aprg-adp").series["psnr"].max()
-print(
-    f"{about(psnr(positive.x), '.1f')} dB. Better than the best image without it: {psnr(positive.x) > best}"
-)
+print(f"{about(psnr(positive.x), '.1f')} dB. Better than the best image without it: {psnr(positive.x) > best}")

@@ -63,10 +63,7 @@ page.show(figures.scorecard_plot(results), output_dir)
 agree = (card.verdict == "agrees").groupby(card.table)
 page.table(
     ["table", "runs", "agree"],
-    [
-        *zip(agree.size().index, agree.size(), agree.sum(), strict=True),
-        ("all", len(card), agree.sum().sum()),
-    ],
+    [*zip(agree.size().index, agree.size(), agree.sum(), strict=True), ("all", len(card), agree.sum().sum())],
 )
 
 # %% [markdown]
@@ -89,9 +86,7 @@ claims.verdicts(results=results)
 spread = results.frame("first-step")
 figure, axes = plt.subplots(1, 3, figsize=(10, 3.2), sharey=True)
 for ax, (method, runs) in zip(axes, spread.groupby("method", sort=False), strict=True):
-    (paper,) = card.query(
-        f"m == 500 and seed == 2 and method == '{label(method)}'"
-    ).published_iterations
+    (paper,) = card.query(f"m == 500 and seed == 2 and method == '{label(method)}'").published_iterations
     gaps, allowed = 100 * (runs.iterations / paper - 1), 100 * COUNT_TOLERANCE[method]
     ax.axhspan(-allowed, allowed, color="0.92")
     ax.semilogx(runs.step, gaps, "o", color=line(method)["color"])
@@ -125,17 +120,10 @@ def compare(number: int, methods: tuple[str, ...], measure: str) -> None:
     written, rows = results.frame(f"written{number}"), []
     for feasible, m in written[["feasible", "m"]].drop_duplicates().itertuples(index=False):
         for version, study in ("as run", f"table{number}"), ("as written", f"written{number}"):
-            runs = (
-                results.frame(study, feasible=feasible, m=m).set_index("method").loc[list(methods)]
-            )
+            runs = results.frame(study, feasible=feasible, m=m).set_index("method").loc[list(methods)]
             mark = about if number == 3 else "{:,}".format
-            cells = [
-                ("" if run.converged else "> ") + mark(getattr(run, measure))
-                for run in runs.itertuples()
-            ]
-            first = runs.sort_values(
-                ["converged", measure, "residual"], ascending=[False, True, True]
-            ).index[0]
+            cells = [("" if run.converged else "> ") + mark(getattr(run, measure)) for run in runs.itertuples()]
+            first = runs.sort_values(["converged", measure, "residual"], ascending=[False, True, True]).index[0]
             rows.append([f"{feasible} {m}", version, *cells, label(first)])
     page.table([measure, "version", *map(label, methods), "first"], rows)
 
@@ -172,13 +160,7 @@ rows = [
     for m, (_, natural) in pairs.items()
 ]
 page.table(
-    [
-        "market 500/2",
-        "stop on the natural residual",
-        "stop on the printed one",
-        "natural residual then",
-    ],
-    rows,
+    ["market 500/2", "stop on the natural residual", "stop on the printed one", "natural residual then"], rows
 )
 print("First by the printed residual:", label(min(stops, key=stops.get)))
 
@@ -209,9 +191,7 @@ print("The printed residual passes first:", np.argmax(printed <= 1e-8) < np.argm
 
 # %%
 modulus = np.abs(np.linalg.eigvals(np.eye(2) - np.array([[0, -1], [1, 0]]) / 2)).max()
-print(
-    f"At τ = 1 the squared modulus is {modulus**2:.2f}; the paper's formula gives {1 + 1 / 2:.2f}."
-)
+print(f"At τ = 1 the squared modulus is {modulus**2:.2f}; the paper's formula gives {1 + 1 / 2:.2f}.")
 
 # %% [markdown]
 # ### 2. Lemma 4.1's energy needs $x_n$, not $x_{n+1}$
@@ -248,10 +228,7 @@ for name, as_printed in ("as printed", True), ("corrected", False):
 # %%
 u, v, a, b = 2.0, -0.5, np.array([1.0, 0.0]), np.array([-1.0, 0.0])  # δ = 1
 weight, size_a, size_b = u * v / (u + v), np.linalg.norm(a), np.linalg.norm(b)
-print(
-    "The step through norms is valid:",
-    weight * (size_a + size_b) ** 2 >= weight * (a + b) @ (a + b),
-)
+print("The step through norms is valid:", weight * (size_a + size_b) ** 2 >= weight * (a + b) @ (a + b))
 print("The conclusion is true:", u * a @ a + v * b @ b >= weight * (a + b) @ (a + b))
 
 # %% [markdown]
@@ -408,9 +385,7 @@ for method in ADAPTIVE[2:]:
         )
     )
     assert psnr.argmax() < 400 and psnr[-1] < psnr.max() - 1
-page.table(
-    ["method", "late median of ‖F‖", "best PSNR (dB)", "at iteration", "last PSNR (dB)"], rows
-)
+page.table(["method", "late median of ‖F‖", "best PSNR (dB)", "at iteration", "last PSNR (dB)"], rows)
 
 # %% [markdown]
 # ## A fair race
@@ -429,23 +404,18 @@ page.table(
 # %%
 def costs(study: str) -> pd.DataFrame:
     runs = results.frame(study)
-    runs["cost"] = runs.evaluations.where(runs.method != "prg", runs.iterations).where(
-        runs.converged, np.inf
-    )
+    runs["cost"] = runs.evaluations.where(runs.method != "prg", runs.iterations).where(runs.converged, np.inf)
     runs["kind"] = runs.family.fillna("HpHard") if "family" in runs else "market"
     runs["set"] = runs.feasible.fillna("") if "feasible" in runs else ""
     return runs.groupby(["kind", "set", "seed", "method"]).cost.min().unstack()
 
 
 field, markets = costs("race"), costs("race-markets")
-fixed = field.drop(columns=list(ADAPTIVE))
+
+# %%
+parts = {"Fixed steps": field.drop(columns=list(ADAPTIVE)), "Adaptive steps": field[list(ADAPTIVE)]}
 figure, axes = plt.subplots(1, 3, figsize=(10, 4.1), sharey=True)
-for ax, part, title in zip(
-    axes,
-    (fixed, field[list(ADAPTIVE)], markets),
-    ("Fixed steps", "Adaptive steps", "Markets"),
-    strict=True,
-):
+for ax, (title, part) in zip(axes, (parts | {"Markets": markets}).items(), strict=True):
     page.profile(ax, part, {method: line(method) for method in part})
     ax.set(title=f"{title}, {len(part)} problems", xlabel="cost / the best in the panel")
     ax.label_outer()
@@ -466,9 +436,7 @@ rows = [
 page.say("Median cost over that of the best of all twelve methods, by family:")
 page.table(["method", f"solved, of {len(field)}", *by_kind.index], rows)
 for name, part in ("problems", field), ("markets", markets):
-    print(
-        f"aPRG-adp is the cheapest on {(part.idxmin(axis=1) == 'aprg-adp').sum()} of {len(part)} {name}."
-    )
+    print(f"aPRG-adp is the cheapest on {(part.idxmin(axis=1) == 'aprg-adp').sum()} of {len(part)} {name}.")
 
 # %% [markdown]
 # With fixed steps, the old extragradient method is the most reliable. aPRG, Popov's method and FRB are nearly one

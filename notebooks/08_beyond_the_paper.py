@@ -75,26 +75,16 @@ c, L, beta = (values[q > 0] for values in market.data.values())
 q, price = q[q > 0], (5000 / q.sum()) ** (2 / 3)
 slope = (L * q) ** (1 / beta) / (beta * q)
 worst = slope.argmax()
+print(f"One firm's first unit costs {c[worst]:.4f}, and the price is {price:.4f}. It makes {q[worst]:.1e} units.")
+print(f"Its slope is {slope[worst]:.1e}; the median firm's is {np.median(slope):.1e}.")
 
+# %%
 figure, ax = plt.subplots()
 ax.loglog(q, slope, "o", markersize=4)
-ax.annotate(
-    "the firm that stalls the market",
-    (q[worst], slope[worst]),
-    (50, -25),
-    textcoords="offset points",
-    arrowprops={"arrowstyle": "->", "shrinkB": 4},
-)
-ax.set(
-    xlabel="output $q_i$",
-    ylabel="slope of the firm's unit cost",
-    title="Market 1000/3 in equilibrium",
-)
+arrow = {"textcoords": "offset points", "arrowprops": {"arrowstyle": "->", "shrinkB": 4}}
+ax.annotate("the firm that stalls the market", (q[worst], slope[worst]), (50, -25), **arrow)
+ax.set(xlabel="output $q_i$", ylabel="slope of the firm's unit cost", title="Market 1000/3 in equilibrium")
 page.show(figure)
-print(
-    f"Its first unit costs {c[worst]:.4f} against a price of {price:.4f}. It makes {q[worst]:.1e} units."
-)
-print(f"Its slope is {slope[worst]:.1e}; the median firm's is {np.median(slope):.1e}.")
 
 # %% [markdown]
 # An explicit step must be short enough for the steepest firm, and all the others then crawl.
@@ -120,25 +110,9 @@ for m, seed in MARKETS:
     before = results.one("table1", m=m, seed=seed, method="aprg-adp")
     solved = original.residual(result.x, original.F(result.x)) <= 1e-8 and result.nit <= 1000
     confirmed = np.allclose(result.x, equilibrium(**original.data), rtol=0, atol=1e-6)
-    rows.append(
-        (
-            f"{m}/{seed}",
-            f"{before.iterations:,}" if before.converged else "unsolved",
-            about(result.nit),
-            solved,
-            confirmed,
-        )
-    )
-page.table(
-    [
-        "market",
-        "paper's model (recorded)",
-        "split model",
-        "1e-8 within 1,000",
-        "root search agrees",
-    ],
-    rows,
-)
+    count = f"{before.iterations:,}" if before.converged else "unsolved"
+    rows.append((f"{m}/{seed}", count, about(result.nit), solved, confirmed))
+page.table(["market", "paper's model (recorded)", "split model", "1e-8 within 1,000", "root search agrees"], rows)
 
 # %% [markdown]
 # Every market is now easy, and about equally so. The count also grows only slowly with the size. These recorded runs
@@ -147,11 +121,7 @@ page.table(
 # %%
 sizes = results.frame("split").groupby("m")
 rows = [
-    (
-        f"{m:,}",
-        f"{runs.converged.sum()} of {len(runs)}",
-        f"{runs.iterations.min():,} to {runs.iterations.max():,}",
-    )
+    (f"{m:,}", f"{runs.converged.sum()} of {len(runs)}", f"{runs.iterations.min():,} to {runs.iterations.max():,}")
     for m, runs in sizes
 ]
 page.table(["firms", "solved", "iterations"], rows)
@@ -189,9 +159,7 @@ page.code("aprg-acc")
 # %%
 figure, axes = figures.panels("beyond_acceleration")
 for letter, feasible, ax in zip("ab", ("C1", "C2"), axes, strict=True):
-    figures.curve(
-        ax, results.one("table3", feasible=feasible, m=5000, method="aprg-adp"), "evaluations"
-    )
+    figures.curve(ax, results.one("table3", feasible=feasible, m=5000, method="aprg-adp"), "evaluations")
     figures.curve(
         ax,
         results.one("accelerated", feasible=feasible, m=5000),
@@ -207,18 +175,11 @@ axes[0].legend()
 page.show(figure, output_dir)
 
 # %%
-pairs = {
-    "rotation": [
-        vi.problems.rotation().solve(method=name).nfev for name in ("aprg-adp", "aprg-acc")
-    ]
-}
+pairs = {"rotation": [vi.problems.rotation().solve(method=name).nfev for name in ("aprg-adp", "aprg-acc")]}
 for run in results.frame("accelerated", problem="hphard").itertuples():
     plain = results.one("table3", feasible=run.feasible, m=run.m, method="aprg-adp")
     pairs[f"HpHard {run.feasible} {run.m}"] = [plain.evaluations, run.evaluations]
-rows = [
-    (name, f"{plain:,}", f"{fast:,}", f"{plain / fast:.1f}")
-    for name, (plain, fast) in pairs.items()
-]
+rows = [(name, f"{plain:,}", f"{fast:,}", f"{plain / fast:.1f}") for name, (plain, fast) in pairs.items()]
 page.table(["evaluations of F", "aPRG-adp", "aPRG-acc", "gain"], rows)
 
 # %% [markdown]
@@ -233,18 +194,11 @@ work, solved = suite.evaluations, suite.converged.astype(bool)
 figure, (left, right) = figures.panels("beyond_suite")
 left.loglog([20, 2e5], [20, 2e5], color="0.5", linewidth=0.8, label="equal work")
 left.loglog([20, 2e5], [30, 3e5], ":", color="0.5", label="1.5 times the work")
-for rows, marker, name in (
-    (solved.all(axis=1), "o", "both solve it"),
-    (~solved.all(axis=1), "x", "a method reaches the cap"),
-):
-    left.loglog(
-        work["aprg-adp"][rows], work["aprg-acc"][rows], marker, color="k", markersize=4, label=name
-    )
-left.set(
-    xlabel="evaluations by aPRG-adp",
-    ylabel="evaluations by aPRG-acc",
-    title=f"(a) {len(work)} problems (recorded)",
-)
+both = solved.all(axis=1)
+for rows, marker, name in (both, "o", "both solve it"), (~both, "x", "a method reaches the cap"):
+    left.loglog(work["aprg-adp"][rows], work["aprg-acc"][rows], marker, color="k", markersize=4, label=name)
+left.set(xlabel="evaluations by aPRG-adp", ylabel="evaluations by aPRG-acc")
+left.set_title(f"(a) {len(work)} problems (recorded)")
 page.profile(right, work.where(solved, np.inf), {name: line(name) for name in work})
 right.set_title("(b) Performance profile")
 left.legend(), right.legend(loc="lower right")
@@ -301,14 +255,9 @@ print(f"arctan from 1e9: {about(plain.nfev)} evaluations, and {about(fast.nfev)}
 # in both, so this guards against fitting the noise but not against fitting the phantom.
 
 # %%
-trials = {
-    tv: results.one("tv-weight", tv=tv).series["psnr"][-1] for tv in results.frame("tv-weight").tv
-}
+trials = {tv: results.one("tv-weight", tv=tv).series["psnr"][-1] for tv in results.frame("tv-weight").tv}
 weight = max(trials, key=trials.get)
-page.table(
-    ["λ", *trials],
-    [["PSNR on seed 2 (dB, recorded)", *(f"{value:.1f}" for value in trials.values())]],
-)
+page.table(["λ", *trials], [["PSNR on seed 2 (dB, recorded)", *(f"{value:.1f}" for value in trials.values())]])
 
 regularised = vi.problems.tomography(tv=weight)
 result = regularised.solve(method="aprg-adp", max_iter=500)
@@ -350,8 +299,7 @@ images = {
 }
 images |= {"FBP": fbp, "SART": max(sweeps, key=psnr), "Total variation (ours)": tv_image}
 scores = {
-    name: (psnr(image), structural_similarity(phantom, image, data_range=1))
-    for name, image in images.items()
+    name: (psnr(image), structural_similarity(phantom, image, data_range=1)) for name, image in images.items()
 }
 figure, axes = figures.panels("beyond_tomography", rows=2, columns=3, height=3.6)
 figures.picture(axes[0, 0], phantom, "Phantom\n")
@@ -379,10 +327,7 @@ page.table(
         ),
         ("aPRG-acc gains at least 6 times on HpHard and the rotation", min(gains.values()) >= 6),
         ("On the suite it never needs more than 1.5 times the work", ratio.max() <= 1.5),
-        (
-            "Total variation gives the best image",
-            max(scores, key=scores.get) == "Total variation (ours)",
-        ),
+        ("Total variation gives the best image", max(scores, key=scores.get) == "Total variation (ours)"),
     ],
 )
 

@@ -84,16 +84,9 @@ x, y = game.split(game.solve(method="aprg-acc"))
 
 # The row player's linear programme: the least v with Aᵀx ≤ v.
 lp = linprog(
-    [0] * 8 + [1],
-    np.c_[A.T, -np.ones(10)],
-    np.zeros(10),
-    [[1] * 8 + [0]],
-    [1],
-    [(0, None)] * 8 + [(None, None)],
+    [0] * 8 + [1], np.c_[A.T, -np.ones(10)], np.zeros(10), [[1] * 8 + [0]], [1], [(0, None)] * 8 + [(None, None)]
 )
-print(
-    f"Value {x @ A @ y:.6f}, by linprog {lp.fun:.6f}. Same strategy: {np.allclose(x, lp.x[:8], atol=1e-6)}"
-)
+print(f"Value {x @ A @ y:.6f}, by linprog {lp.fun:.6f}. Same strategy: {np.allclose(x, lp.x[:8], atol=1e-6)}")
 
 # %% [markdown]
 # We used [`aprg-acc`](08_beyond_the_paper.ipynb) because games circle their solution, which is aPRG-adp's slowest case.
@@ -156,13 +149,7 @@ uses = np.array([[1, 0, 1], [0, 1, 0], [0, 0, 1], [1, 0, 0], [0, 1, 1]])
 
 def minutes(routes: np.ndarray) -> np.ndarray:
     f = uses @ routes
-    return uses.T @ [
-        5 + 1.2 * f[0] ** 2,
-        40 + f[1] + 0.5 * f[2],
-        5 + f[2],
-        40 + f[3],
-        5 + 1.2 * f[4] ** 2,
-    ]
+    return uses.T @ [5 + 1.2 * f[0] ** 2, 40 + f[1] + 0.5 * f[2], 5 + f[2], 40 + f[3], 5 + 1.2 * f[4] ** 2]
 
 
 traffic = vi.Problem(minutes, [2, 2, 2], vi.prox.simplex(6))
@@ -193,10 +180,7 @@ def both_minimise(z: np.ndarray) -> np.ndarray:
 
 
 p, q = vi.find_nonmonotone_pair(both_minimise, game.x0, game.prox)
-print(
-    "The game with a wrong sign has an offending pair:",
-    (both_minimise(p) - both_minimise(q)) @ (p - q) < 0,
-)
+print("The game with a wrong sign has an offending pair:", (both_minimise(p) - both_minimise(q)) @ (p - q) < 0)
 
 # %% [markdown]
 # ## A failure says what to try
@@ -209,7 +193,7 @@ failures = {
     "no solution": vi.solve(lambda x: -np.ones(2), [0, 0], vi.prox.orthant()),
     "too long a step": vi.solve(lambda x: 4 * x, [1.0], method="aprg", step=1),
     "not monotone": vi.solve(lambda x: -x, [1.0]),
-    "undefined at the start": vi.solve(np.log, [0.0]),
+    "undefined at the start": vi.solve(lambda x: np.log(x - 5), [0.0]),
     "tolerance too small": vi.solve(lambda x: x * x - 2, [1.0], tol=1e-20),
 }
 page.table(
@@ -256,8 +240,7 @@ figure, ax = plt.subplots(figsize=(7, 3.8))
 race.plot(by="evaluations", ax=ax).set(xscale="log", title="The zero-sum game")
 page.show(figure)
 rows = [
-    (name, row.status, about(row.evaluations), about(row.residual, ".0e"))
-    for name, row in race.table().iterrows()
+    (name, row.status, about(row.evaluations), about(row.residual, ".0e")) for name, row in race.table().iterrows()
 ]
 page.table(["method", "status", "evaluations", "residual"], rows)
 
@@ -274,9 +257,7 @@ page.table(["method", "status", "evaluations", "residual"], rows)
 # **Solution.** Force the third route's flow to zero with a product of two sets. The trip gets *shorter*, which is Braess's paradox.
 
 # %%
-closed = vi.solve(
-    minutes, [3, 3, 0], vi.prox.product((vi.prox.simplex(6), 2), (vi.prox.box(0, 0), 1))
-)
+closed = vi.solve(minutes, [3, 3, 0], vi.prox.product((vi.prox.simplex(6), 2), (vi.prox.box(0, 0), 1)))
 print(f"With the link: {times.min():.1f} minutes. Without it: {minutes(closed.x)[0]:.1f}.")
 
 # %% [markdown]

@@ -28,6 +28,8 @@ ORDINARY = {
     "tiny, constrained": (lambda x: 1e-8 * (x - [0.25, 3]), [0, 0], box(0, 1), [0.25, 1]),
     "undefined at 0": (lambda x: np.log(x) + 3, 5, orthant(), math.exp(-3)),
     "undefined, raising": (lambda x: math.log(x) + 3, 5, None, math.exp(-3)),
+    "undefined at the start": (np.log, -5, orthant(), 1),
+    "undefined at a vertex": (np.log, [1, 0], simplex(), 0.5),
     "pole": (lambda x: 1 - 1 / x, 100, orthant(), 1),
     "infeasible start": (lambda x: np.sqrt(x) - 1, -5, orthant(), 1),
 }

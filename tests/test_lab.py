@@ -15,11 +15,6 @@ from playwright.sync_api import expect, sync_playwright
 pytestmark = pytest.mark.browser
 ROOT = Path(__file__).parents[1]
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
-# Render every cell, and fetch no news or updates.
-SETTINGS = {
-    "notebook-extension/tracker": '{"windowingMode": "none"}',
-    "apputils-extension/notification": '{"fetchNews": "false", "checkForUpdates": false}',
-}
 
 
 @pytest.fixture(params=["fresh clone", "after make reproduce"])
@@ -35,10 +30,10 @@ def lab(request, tmp_path):
     # Jupytext minds which file of a pair is newer: git writes the script last, papermill the other.
     for path in (copy / "notebooks").glob("*.py" if request.param == "fresh clone" else "*.ipynb"):
         os.utime(path, (time.time() + 60,) * 2)
-    for name, content in SETTINGS.items():
-        path = tmp_path / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
-        path.parent.mkdir(parents=True)
-        path.write_text(content)
+    # Have every cell rendered, not only those in view.
+    settings = tmp_path / "settings" / "@jupyterlab" / "notebook-extension"
+    settings.mkdir(parents=True)
+    (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     flags = f"LAB_FLAGS=--no-browser --allow-root --ip=127.0.0.1 --port={port}"
@@ -91,4 +86,4 @@ def test_each_notebook_opens_with_its_formulas_and_no_dialog(lab, page):
         ).to_be_visible()
         assert notebook.locator("mjx-merror").count() == 0
         assert notebook.locator(".jp-RenderedImage img").count() > 0
-        assert page.locator(".jp-Dialog").count() == 0
+        assert page.locator(".jp-Dialog, .Toastify__toast").count() == 0

@@ -90,13 +90,7 @@ class _Run:
         prox = as_prox(prox)
         self.F, self.prox = Counted(F, x0.shape), guarded("prox", prox, x0.shape)
         self.measure, self.confirm, scale = _residual(residual, prox, x0.shape)
-        # With a vanishing step, a proximal map only projects on the domain of g.
-        x = self.prox(x0.ravel(), 1e-16)
-        if x.shape != (x0.size,) or not np.isfinite(x).all():
-            raise ValueError(f"prox must return finite numbers in the shape of x0, {x0.shape}")
-        Fx = self.F.evaluate(x)
-        if Fx.shape != x.shape:
-            raise ValueError(f"F returned shape {Fx.shape}, but x0 has shape {x0.shape}")
+        x, Fx = self._starting_point(x0.ravel())
         self.start = self.before = Iterate(x, Fx, 0.0)
         first = self.confirm(x, Fx) if np.isfinite(Fx).all() else math.nan
         self.last = self.best = (self.start, first)
@@ -106,6 +100,22 @@ class _Run:
             slope = initial_slope(self.F.evaluate, self.prox, x, Fx)
             self.target = min(tol, max(tol, 1e-7) * max(norm(Fx), slope * max(1.0, norm(x))))
         self.rows: list[float] = []  # Five numbers an iteration, in the order of History.
+
+    def _starting_point(self, x0: Array) -> tuple[Array, Array]:
+        """x0 moved into the domain of g and, if F is undefined there, away from its boundary."""
+        # With a vanishing step, a proximal map only projects on the domain of g.
+        x = self.prox(x0, 1e-16)
+        if x.shape != x0.shape or not np.isfinite(x).all():
+            raise ValueError(f"prox must return finite numbers in the shape of x0, {self.shape}")
+        Fx = self.F.evaluate(x)
+        if Fx.shape != x.shape:
+            raise ValueError(f"F returned shape {Fx.shape}, but x0 has shape {self.shape}")
+        if not np.isfinite(Fx).all():
+            for shift in 0.5, 0.0, -0.5:
+                inner = self.prox(x / 2 + shift, 1e-16)
+                if np.isfinite(value := self.F.evaluate(inner)).all():
+                    return inner, value
+        return x, Fx
 
     def advance(self, iterates: Method, max_iter: int, observers: list[Observer]) -> Status:
         """Run the method from the best point so far, until there is a reason to stop."""

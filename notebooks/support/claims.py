@@ -5,10 +5,10 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-
-import vi_core as vi
 from support import lemmas, page
 from support.page import about
+
+import vi_core as vi
 from vi_core.paper import tables
 from vi_core.paper.results import Results
 from vi_core.paper.runs import FIXED, PLOTTED_MARKETS
@@ -103,12 +103,7 @@ def _(results: Results) -> tuple[bool, str]:
 def adaptive_lemma(as_printed: bool) -> Test:
     def test(results: Results) -> tuple[bool, str]:
         runs = ((case, lemmas.trace(case.problem, 40)) for case in examples())
-        return tally(
-            [
-                lemmas.holds(lemmas.lemma_4_1(c, run, c.solution, 0.1, as_printed), run)
-                for c, run in runs
-            ]
-        )
+        return tally([lemmas.holds(lemmas.lemma_4_1(c, run, c.solution, 0.1, as_printed), run) for c, run in runs])
 
     return test
 
@@ -258,9 +253,7 @@ def _(results: Results) -> tuple[bool, str]:
 def _(results: Results) -> tuple[bool, str]:
     run = lemmas.trace(vi.problems.rotation(), 1, method="aprg", step=1)
     printed, distance = np.linalg.norm([run.y[1] - (run.x[0] - run.Fy[0]), run.y[1]], axis=1)
-    return bool(
-        printed > 0
-    ), f"on the rotation with τ = 1 it is {printed:g} at distance {distance:g}"
+    return bool(printed > 0), f"on the rotation with τ = 1 it is {printed:g} at distance {distance:g}"
 
 
 @claim("07_audit", "τₙ₋₂ + τₙ has a lower bound that is the same for all runs (Claim 1)")

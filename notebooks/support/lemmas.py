@@ -107,9 +107,7 @@ def lemma_3_3(case: Example, run: Trace, zeta: float, lag_weight: float = 2.0) -
     return energy(run, case.solution, zeta, lag_weight) - floor
 
 
-def adaptive_energy(
-    run: Trace, u: Array, r: float, as_printed: bool = False
-) -> tuple[Array, Array]:
+def adaptive_energy(run: Trace, u: Array, r: float, as_printed: bool = False) -> tuple[Array, Array]:
     """Ẽ_n(u) for n = 1, 2, …, and its second term. The paper prints x_{n+1} where x_n is meant."""
     growth = np.append(1.0, run.step[1:] / run.step[:-1])
     memory = (r * growth * squares(np.diff(run.y, axis=0)))[:-1]

@@ -52,12 +52,7 @@ def run(script: Path, scratch: Path, summaries_use_fresh_runs: bool) -> None:
     # Local sockets in a private folder: no open ports, and no race for them between kernels.
     sockets = Config({"KernelManager": {"transport": "ipc", "ip": str(scratch / script.name[:2])}})
     executed = papermill.execute_notebook(
-        str(converted),
-        None,
-        parameters,
-        progress_bar=False,
-        config=sockets,
-        shutdown_kernel="immediate",
+        str(converted), None, parameters, progress_bar=False, config=sockets, shutdown_kernel="immediate"
     )
     nbformat.write(tidy(executed, source), script.with_suffix(".ipynb"))
     print(f"{script.stem}: {time.monotonic() - began:.0f} s", flush=True)
