@@ -10,6 +10,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import vi_core as vi
+from vi_core.methods.averaged import aprg
 
 M, q = np.array([[2.0, 1], [-1, 3]]), np.array([-3.0, -2])  # The solution is (1, 1).
 
@@ -171,6 +172,20 @@ def test_an_own_method_gets_the_same_loop():
     assert_array_equal(own.history.residual, ours.history.residual)
     diverged = vi.solve(F, [0, 0], method=in_place, step=0.1, damping=100)
     assert diverged.status == "diverged" and diverged.residual == np.linalg.norm(F(diverged.x))
+
+
+def test_an_own_method_is_counted_alike_and_cannot_fake_success():
+    def copy_of_aprg(F, prox, x0, step):
+        yield from aprg(F, prox, x0, step)
+
+    def careless(F, prox, x0, step):
+        while True:
+            yield vi.Iterate(x0, F(np.ones(2)), step)
+
+    own, ours = (vi.solve(F, [0, 0], method=method, step=0.1) for method in (copy_of_aprg, "aprg"))
+    assert (own.nit, own.nfev) == (ours.nit, ours.nfev)
+    result = vi.solve(F, [0, 0], method=careless, step=0.1, max_iter=5)
+    assert not result.success and result.residual == np.linalg.norm(q)
 
 
 @pytest.mark.parametrize(

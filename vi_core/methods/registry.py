@@ -2,6 +2,7 @@
 
 import inspect
 import math
+from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -98,20 +99,32 @@ def bind(method: str | Method, step: float | None, options: dict[str, Any]) -> M
             checked[option] = check(option, value)
 
     def start(F: Operator, prox: Prox, x0: Array) -> Iterator[Iterate]:
-        iterates = function(F, prox, x0, step, **checked)
-        return iterates if function in METHODS.values() else _vetted(name, iterates, x0.shape)
+        return function(F, prox, x0, step, **checked)
 
-    return start
+    return start if function in METHODS.values() else partial(_vetted, name, start)
 
 
-def _vetted(name: str, iterates: Any, shape: tuple[int, ...]) -> Iterator[Iterate]:
-    """A caller's iterates, checked, and copied because the method may update them in place."""
+def _vetted(name: str, start: Method, F: Operator, prox: Prox, x0: Array) -> Iterator[Iterate]:
+    """A caller's iterates, checked, and copied because the method may update them in place.
+
+    Their Fx is taken from the method's own recent calls, or else left to the loop: a value from
+    another point, which is an easy slip, must not pass for a small residual.
+    """
+    recent: deque[tuple[Array, Array]] = deque(maxlen=4)
+
+    def watched_F(x: Array) -> Array:
+        Fx = F(x)
+        recent.appendleft((x.copy(), Fx.copy()))
+        return Fx
+
+    iterates = start(watched_F, prox, x0)
     if not isinstance(iterates, Iterator):
         raise TypeError(f"method {name!r} must yield its iterates, not return them")
     for iterate in iterates:
         if not isinstance(iterate, Iterate):
             raise TypeError(f"method {name!r} must yield vi.Iterate(x, Fx, step)")
-        x, Fx = (None if v is None else np.array(v, dtype=float) for v in iterate[:2])
-        if x is None or x.shape != shape or (Fx is not None and Fx.shape != shape):
-            raise ValueError(f"method {name!r} must yield x and Fx of shape {shape}")
+        x = np.array(iterate.x, dtype=float)
+        if x.shape != x0.shape:
+            raise ValueError(f"method {name!r} must yield x of shape {x0.shape}, not {x.shape}")
+        Fx = next((value for point, value in recent if np.array_equal(point, x)), None)
         yield iterate._replace(x=x, Fx=Fx)
