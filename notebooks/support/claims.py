@@ -260,4 +260,4 @@ def _(results: Results) -> tuple[bool, str]:
 def _(results: Results) -> tuple[bool, str]:
     runs = (vi.problems.rotation().solve(step=first, max_iter=4) for first in (1e2, 1e4))
     early, late = (run.history.step[[1, 3]].sum() for run in runs)
-    return late > early / 2, f"on the rotation it falls from {early:.0e} to {late:.0e} as τ₀ grows"
+    return bool(late > early / 2), f"on the rotation it falls from {early:.0e} to {late:.0e} as τ₀ grows"
