@@ -19,6 +19,11 @@ def norm(v: Array) -> float:
     return math.sqrt(v.dot(v))
 
 
+def into_domain(prox: Prox, v: Array) -> Array:
+    """The projection on the domain of g, which is all that a prox does with a vanishing step."""
+    return prox(v, 1e-16)
+
+
 def real_array(name: str, value: Any, *, infinite: bool = False) -> Array:
     """A float64 copy of `value`, or an error that names the argument."""
     try:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vi_core.arrays import Array, Operator, norm, real_array, whole_number
+from vi_core.arrays import Array, Operator, into_domain, norm, real_array, whole_number
 from vi_core.operators import Counted, as_prox, guarded
 
 
@@ -32,8 +32,8 @@ def find_nonmonotone_pair(
                 direction = np.eye(1, start.size, sample // 3 % start.size)[0]
             elif sample % 3 == 2:
                 direction = worst / norm(worst) + rng.random() * direction / norm(direction)
-            x = project(start.ravel() + reach * rng.standard_normal(start.size), 1e-16)
-            y = project(x + gap * direction, 1e-16)
+            x = into_domain(project, start.ravel() + reach * rng.standard_normal(start.size))
+            y = into_domain(project, x + gap * direction)
             Fx, Fy = evaluate(x), evaluate(y)
             product, distance = (Fx - Fy).dot(x - y), norm(x - y)
             if not np.isfinite(product):

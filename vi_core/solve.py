@@ -10,7 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vi_core import diagnosis
-from vi_core.arrays import Array, Operator, Residual, norm, real_array, real_number, whole_number
+from vi_core.arrays import (
+    Array,
+    Operator,
+    Residual,
+    into_domain,
+    norm,
+    real_array,
+    real_number,
+    whole_number,
+)
 from vi_core.methods import Iterate
 from vi_core.methods.registry import Method, bind, step_limit
 from vi_core.methods.steps import NoUsableStep, initial_slope
@@ -103,8 +112,7 @@ class _Run:
 
     def _starting_point(self, x0: Array) -> tuple[Array, Array]:
         """x0 moved into the domain of g and, if F is undefined there, away from its boundary."""
-        # With a vanishing step, a proximal map only projects on the domain of g.
-        x = self.prox(x0, 1e-16)
+        x = into_domain(self.prox, x0)
         if x.shape != x0.shape or not np.isfinite(x).all():
             raise ValueError(f"prox must return finite numbers in the shape of x0, {self.shape}")
         Fx = self.F.evaluate(x)
@@ -112,7 +120,7 @@ class _Run:
             raise ValueError(f"F returned shape {Fx.shape}, but x0 has shape {self.shape}")
         if not np.isfinite(Fx).all():
             for shift in 0.5, 0.0, -0.5:
-                inner = self.prox(x / 2 + shift, 1e-16)
+                inner = into_domain(self.prox, x / 2 + shift)
                 if np.isfinite(value := self.F.evaluate(inner)).all():
                     return inner, value
         return x, Fx

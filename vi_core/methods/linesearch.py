@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from vi_core.arrays import Array, Operator, Prox, norm
+from vi_core.arrays import Array, Operator, Prox, into_domain, norm
 from vi_core.methods.iterate import Iterate
 from vi_core.methods.steps import LONGEST, SHORTEST, NoUsableStep, first_step
 
@@ -44,6 +44,6 @@ def tfbf_l(
         y, Fy, step, rejected = backtrack(F, prox, x, x, Fx, 1.5 * step, 0.99)
         x = y - step * (Fy - Fx)
         if project:
-            x = prox(x, 1e-16)
+            x = into_domain(prox, x)
         yield Iterate(y, Fy, step, x, rejected)
         Fx = F(x)
