@@ -9,6 +9,9 @@ from pathlib import Path
 
 import pytest
 
+from vi_core.paper.runs import RUNS
+from vi_core.style import label
+
 ROOT = Path(__file__).parents[1]
 UV = [sys.executable, "-m", "uv", "--quiet"]
 
@@ -69,8 +72,14 @@ def test_the_readme_example_and_the_command_run(source, sources, tmp_path):
     expected = {path.name for path in (ROOT / "figures").glob("*.*") if "beyond" not in path.name}
     assert {path.name for path in (tmp_path / "out").iterdir()} == expected
 
-    def verdicts(folder):
+    def column(folder, name):
         with (folder / "scorecard.csv").open(encoding="utf-8") as file:
-            return [(row["verdict"], row["source"]) for row in csv.DictReader(file)]
+            return {tuple(row.values())[:5]: row[name] for row in csv.DictReader(file)}
 
-    assert verdicts(tmp_path / "out") == verdicts(ROOT / "figures")
+    assert column(tmp_path / "out", "verdict") == column(ROOT / "figures", "verdict")
+    # From the list of runs: the sources in figures/ depend on which command wrote it last.
+    assert column(tmp_path / "out", "source") == {
+        (*map(str, r.published[:4]), label(r.method)): "computed now" if r.live else "recorded"
+        for r in RUNS
+        if r.published
+    }

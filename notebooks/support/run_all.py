@@ -65,8 +65,8 @@ def main(only: list[str]) -> None:
         os.environ[variable] = "1"
     os.chdir(NOTEBOOKS)
     scripts = [s for s in sorted(NOTEBOOKS.glob("[0-9]*.py")) if not only or s.name[:2] in only]
-    if not scripts:
-        sys.exit(f"No notebook has the number {' or '.join(only)}.")
+    if unknown := sorted(set(only) - {script.name[:2] for script in scripts}):
+        sys.exit(f"No notebook has the number {' or '.join(unknown)}.")
     rank = {number: place for place, number in enumerate(SLOWEST_FIRST)}
     scripts.sort(key=lambda script: rank.get(script.name[:2], len(rank)))
     with TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
