@@ -151,9 +151,9 @@ page.table(["calls of F, over aPRG-adp's", *map(label, ADAPTIVE)], rows)
 # $m \ge 1000$ we multiply by a 16-bit copy of $M$. It is applied only to the difference from a recent point
 # where $F$ is known exactly, so its error shrinks as the run converges. Each final residual is confirmed in full precision.
 #
-# Does that copy change the results? The exact counts in Table 2 say no for fixed steps. But aGRAAL's
-# chaotic steps feel the coarser rounding, and on $C_2$ it takes a few percent longer than in plain float64.
-# That is small beside the factors above.
+# Does that copy change the results? The exact counts in Table 2 say no for fixed steps. But on
+# $C_2$, aGRAAL takes a few percent longer than in plain float64, for a reason that we have not found. This
+# slightly favours aPRG-adp, though it is small beside the factors above.
 
 # %%
 problem = vi.problems.hphard(1000, "C2")

@@ -440,7 +440,8 @@ for name, part in ("problems", field), ("markets", markets):
 
 # %% [markdown]
 # With fixed steps, the old extragradient method is the most reliable. aPRG, Popov's method and FRB are nearly one
-# method, as [notebook 01](01_method.ipynb) leads us to expect. aPRG does beat the two rivals that the paper chose,
+# method, as [notebook 01](01_method.ipynb) leads us to expect, and FRB's curve hides under Popov's.
+# aPRG does beat the two rivals that the paper chose,
 # PRG and GRAAL. (PRG has its general bound here. As these problems are affine it could go to $1/(2L)$, and would
 # then be FRB.)
 #
