@@ -25,7 +25,7 @@ def test_cost_of_an_iteration(method):
         calls.append("prox")
         return problem.prox(v, tau)
 
-    iterates = lookup(method)(F, prox, problem.x0, 0.05)
+    iterates = lookup(method).iteration(F, prox, problem.x0, 0.05)
     next(iterates)
     calls.clear()
     list(islice(iterates, 50))

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from vi_core import style
-from vi_core.methods.registry import Method
+from vi_core.methods.method import Iteration
 from vi_core.problems import Problem
 from vi_core.result import Result, Status
 
-Entrant = str | Method | Mapping[str, Any]
+Entrant = str | Iteration | Mapping[str, Any]
 AXES = {"iterations": "iteration", "evaluations": "evaluations of $F$", "time": "time (s)"}
 
 

@@ -21,7 +21,8 @@ from vi_core.arrays import (
     whole_number,
 )
 from vi_core.methods import Iterate
-from vi_core.methods.registry import Method, bind, step_limit
+from vi_core.methods.method import Iteration
+from vi_core.methods.registry import bind, lookup, step_limit
 from vi_core.methods.steps import NoUsableStep, initial_slope
 from vi_core.operators import Counted, NaturalResidual, Shape, as_prox, guarded, require_callable
 from vi_core.result import History, Result, Status
@@ -34,7 +35,7 @@ def solve(
     x0: ArrayLike,
     prox: Any = None,
     *,
-    method: str | Method = "aprg-adp",
+    method: str | Iteration = "aprg-adp",
     step: float | None = None,
     tol: float = 1e-8,
     max_iter: int = 100_000,
@@ -66,7 +67,7 @@ def solve(
     """
     start = real_array("x0", x0)
     tol, max_iter = real_number("tol", tol, closed=True), whole_number("max_iter", max_iter, 0)
-    iterates = bind(method, step, options)
+    iterates = bind(lookup(method), step, options)
     observers = [] if callback is None else [_observer(callback, start.shape)]
     with np.errstate(all="ignore"):  # Overflow and NaN are reported in the result instead.
         run = _Run(F, start, prox, residual, tol)
@@ -125,7 +126,7 @@ class _Run:
                     return inner, value
         return x, Fx
 
-    def advance(self, iterates: Method, max_iter: int, observers: list[Observer]) -> Status:
+    def advance(self, iterates: Iteration, max_iter: int, observers: list[Observer]) -> Status:
         """Run the method from the best point so far, until there is a reason to stop."""
         F, measure, target, record = self.F, self.measure, self.target, self.rows.extend
         (previous, best), began = self.best, self.began

@@ -6,9 +6,10 @@ from itertools import islice
 
 import numpy as np
 
-from vi_core.arrays import Array, Operator, Prox, norm
+from vi_core.arrays import Array, Operator, Prox, norm, whole_number
 from vi_core.methods.averaged import aprg_adp
 from vi_core.methods.iterate import Iterate
+from vi_core.methods.method import Method
 
 BURST, PATIENCE, RIDGE = 20, 60, 1e-10
 
@@ -34,6 +35,9 @@ def aprg_acc(
             base, length, record = aprg_adp(F, prox, best), BURST, least
         else:
             length = max(length + length // 4, 3 * tried)
+
+
+APRG_ACC = Method("aprg-acc", aprg_acc, "aPRG-acc", "#000000", checks={"memory": whole_number})
 
 
 def burst(

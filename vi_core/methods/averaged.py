@@ -1,9 +1,11 @@
 """The paper's methods: aPRG and its two adaptive forms."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
-from vi_core.arrays import Array, Operator, Prox
+from vi_core.arrays import Array, Operator, Prox, real_number
 from vi_core.methods.iterate import Iterate
+from vi_core.methods.method import Method
 from vi_core.methods.steps import SafeSteps, first_step
 
 ZETA = 1 - 1e-6
@@ -18,6 +20,9 @@ def aprg(F: Operator, prox: Prox, x0: Array, step: float) -> Iterator[Iterate]:
         yield Iterate(y, Fy, step, anchor=x)
 
 
+APRG = Method("aprg", aprg, "aPRG", "#0072B2", step_limit=1.0)
+
+
 def aprg_adp(
     F: Operator, prox: Prox, x0: Array, step: float | None = None, *, r: float = 0.1
 ) -> Iterator[Iterate]:
@@ -29,6 +34,11 @@ def aprg_adp(
     return adaptive_aprg(F, prox, x0, step, rule)
 
 
+APRG_ADP = Method(
+    "aprg-adp", aprg_adp, "aPRG-adp", "#D55E00", checks={"r": partial(real_number, most=1)}
+)
+
+
 def aprg_adp_sr(F: Operator, prox: Prox, x0: Array, step: float | None = None) -> Iterator[Iterate]:
     """aPRG with the "specific rule" of Remark 4.1, a minimum of two terms."""
 
@@ -36,6 +46,9 @@ def aprg_adp_sr(F: Operator, prox: Prox, x0: Array, step: float | None = None) -
         return min(11 / 8 * step, ZETA / (36 * older) / L / L) if L else 11 / 8 * step
 
     return adaptive_aprg(F, prox, x0, step, rule)
+
+
+APRG_ADP_SR = Method("aprg-adp-sr", aprg_adp_sr, "aPRG-adp-sr", "#E69F00", "--")
 
 
 def adaptive_aprg(
@@ -59,3 +72,6 @@ def averaged_fb(F: Operator, prox: Prox, x0: Array, step: float) -> Iterator[Ite
         x = (x + prox(x - step * Fx, step)) / 2
         Fx = F(x)
         yield Iterate(x, Fx, step)
+
+
+AVERAGED_FB = Method("averaged-fb", averaged_fb, "averaged FB", "#882255", "--", step_limit=0.0)

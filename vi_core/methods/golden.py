@@ -1,12 +1,14 @@
 """Malitsky's golden ratio algorithm, with a fixed and an adaptive step."""
 
 from collections.abc import Iterator
+from functools import partial
 
-from vi_core.arrays import Array, Operator, Prox
+from vi_core.arrays import Array, Operator, Prox, real_number
 from vi_core.methods.iterate import Iterate
+from vi_core.methods.method import Method
 from vi_core.methods.steps import SafeSteps, first_step
 
-PSI = 1.6
+PSI, GOLDEN_RATIO = 1.6, (1 + 5**0.5) / 2
 
 
 def graal(
@@ -18,6 +20,18 @@ def graal(
         y = prox(x - step * Fy, step)
         x, Fy = ((psi - 1) * y + x) / psi, F(y)
         yield Iterate(y, Fy, step, anchor=x)
+
+
+GRAAL = Method(
+    "graal",
+    graal,
+    "GRAAL",
+    "#44AA99",
+    "-.",
+    step_limit=lambda psi=PSI: psi / 2,
+    limit_is_safe=True,
+    checks={"psi": partial(real_number, above=1, most=2)},
+)
 
 
 def agraal(
@@ -33,3 +47,13 @@ def agraal(
         yield Iterate(y, Fy, step, x, rejected)
         theta, older = psi * step / older if older else 1.0, step
         step = min(rho * step, psi * theta / (4 * step) / L / L) if L else rho * step
+
+
+AGRAAL = Method(
+    "agraal",
+    agraal,
+    "aGRAAL",
+    "#009E73",
+    "-.",
+    checks={"psi": partial(real_number, above=1, most=GOLDEN_RATIO)},
+)

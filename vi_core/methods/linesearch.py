@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from vi_core.arrays import Array, Operator, Prox, into_domain, norm
+from vi_core.arrays import Array, Operator, Prox, into_domain, norm, switch
 from vi_core.methods.iterate import Iterate
+from vi_core.methods.method import LONG_DASH, Method
 from vi_core.methods.steps import LONGEST, SHORTEST, NoUsableStep, first_step
 
 SHRINK = 0.7
@@ -34,6 +35,9 @@ def frb_l(F: Operator, prox: Prox, x0: Array, step: float | None = None) -> Iter
         yield Iterate(y, Fy, step, rejected=rejected)
 
 
+FRB_L = Method("frb-l", frb_l, "FRB-L", "#56B4E9", LONG_DASH)
+
+
 def tfbf_l(
     F: Operator, prox: Prox, x0: Array, step: float | None = None, *, project: bool = False
 ) -> Iterator[Iterate]:
@@ -47,3 +51,6 @@ def tfbf_l(
             x = into_domain(prox, x)
         yield Iterate(y, Fy, step, x, rejected)
         Fx = F(x)
+
+
+TFBF_L = Method("tfbf-l", tfbf_l, "TFBF-L", "#332288", ":", checks={"project": switch})

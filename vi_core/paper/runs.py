@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
-from vi_core.methods.registry import STEP_LIMITS
+from vi_core.methods.registry import step_limit
 from vi_core.paper.published import Published, published
 from vi_core.paper.suite import FAMILIES, WITH_KNOWN_L
 
@@ -135,7 +135,8 @@ def _race_runs() -> Iterator[Run]:
         ("suite", {"family": f, "seed": s}) for f, s in product(WITH_KNOWN_L, (200, 201, 202))
     ]
     golden = 1.618
-    limits = {name: limit for name, limit in STEP_LIMITS.items() if limit} | {"graal": golden / 2}
+    fixed = "aprg", "prg", "extragradient", "popov", "fbf", "frb", "graal"
+    limits = {name: step_limit(name, {"psi": golden}) or 0.0 for name in fixed}
     for problem, instance in fields:
         for (method, limit), share in product(limits.items(), (0.99, 0.7, 0.5)):
             options = stop | {"step_times_L": round(share * limit, 4)}

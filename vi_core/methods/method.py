@@ -1,0 +1,38 @@
+"""What the library knows about a method besides its iteration."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from vi_core.methods.iterate import Iterate
+
+Iteration = Callable[..., Iterator[Iterate]]
+
+# Line styles that Matplotlib has no short name for.
+DASH_DOT_DOT, LONG_DASH = (0, (5, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 2))
+
+
+@dataclass(frozen=True)
+class Method:
+    """A generator with its facts.
+
+    Attributes:
+        name: What `method=` calls it.
+        iteration: The generator function.
+        label: Its name in print.
+        color: Its colour in every plot, from the Okabe-Ito or Tol palette for colour-blind readers.
+        linestyle: Its line in every plot.
+        step_limit: The proven bound on τL for a fixed step, or the function of the options that
+            gives it. It is 0 if no step is safe, and None for an adaptive method.
+        limit_is_safe: Whether τL may equal that bound.
+        checks: For each option, a function of its name and value that returns the value or raises.
+    """
+
+    name: str
+    iteration: Iteration
+    label: str
+    color: str
+    linestyle: Any = "-"
+    step_limit: float | Callable[..., float] | None = None
+    limit_is_safe: bool = False
+    checks: Mapping[str, Callable[[str, Any], Any]] = field(default_factory=dict)
