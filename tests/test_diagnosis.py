@@ -1,17 +1,21 @@
 """Ordinary problems get solved on default settings, and hopeless ones get named."""
 
 import math
+import re
 
+import cvxpy as cp
 import numpy as np
+import pyproximal
 import pytest
 from numpy.testing import assert_allclose
 
 import vi_core as vi
+from vi_core.paper.suite import monotone_matrix
 from vi_core.prox import box, orthant, simplex
 
 pytestmark = pytest.mark.filterwarnings("error")
 M = np.array([[2.0, 1], [-1, 3]])
-ADAPTIVE = ["aprg-adp", "aprg-adp-sr", "aprg-acc", "agraal", "frb-l", "tfbf-l"]
+ADAPTIVE = ["aprg-adp", "aprg-adp-sr", "aprg-acc", "auto", "agraal", "frb-l", "tfbf-l"]
 
 ORDINARY = {
     "constant": (lambda x: np.array([1, -2, 3]), [0.3, 0.3, 0.4], simplex(), [0, 1, 0]),
@@ -93,3 +97,124 @@ def test_too_long_a_fixed_step_is_named_with_a_better_one(prox):
 def test_the_cap_is_named():
     result = vi.problems.rotation().solve(max_iter=50)
     assert (result.status, result.nit) == ("max_iter", 50) and "Raise max_iter" in result.message
+
+
+GENERAL = ["aprg-adp", "aprg-acc", "auto"]
+rng, v = np.random.default_rng(0), cp.Variable(3)
+B, b = monotone_matrix(rng, 30, 60, 1.0), rng.standard_normal(30)
+INEXACT = {
+    "CVXPY": (
+        lambda x: (x - [3, 1, 2]) / 1e5,
+        vi.prox.from_cvxpy(v, [cp.diff(v) >= 0]),
+        [2, 2, 2],
+        "prox is inexact",
+    ),
+    "bisection": (
+        lambda x: np.array([1.0, 2, 3]),
+        pyproximal.L1Ball(3, 1.0),
+        [0, 0, -1],
+        "prox is inexact",
+    ),
+    "float32": (
+        lambda x: B.astype("f") @ x.astype("f") - b.astype("f"),
+        None,
+        np.linalg.solve(B, b),
+        "float32",
+    ),
+    "float32 inside": (lambda x: B @ x.astype("f") - b, None, np.linalg.solve(B, b), "noise in F"),
+    "huge": (lambda x: 1e9 * (B @ x - b), None, np.linalg.solve(B, b), "rounding"),
+}
+
+
+@pytest.mark.parametrize("method", GENERAL)
+@pytest.mark.parametrize("name", INEXACT)
+def test_a_floor_ends_the_run_and_the_advised_tol_succeeds(name, method):
+    F, prox, solution, cause = INEXACT[name]
+    problem = vi.Problem(F, np.zeros(len(solution)), prox)
+    result = problem.solve(method=method)
+    assert result.status == "stalled" and result.nit < 1500 and cause in result.message
+    assert f"floor near {result.residual:.0e}" in result.message
+    assert_allclose(result.x, solution, atol=1e-3)
+    assert problem.solve(
+        method=method, tol=float(re.search(r"tol=(\S+),", result.message)[1])
+    ).success
+
+
+@pytest.mark.parametrize("method", GENERAL)
+def test_a_faulty_prox_is_no_success(method):
+    def huber(v, tau):  # The right threshold is 0.5 + tau. With F = x − 0.8 this one stops at 0.
+        return np.where(abs(v) > 0.5, vi.prox.l1()(v, tau), v / (1 + 2 * tau))
+
+    result = vi.solve(lambda x: x - 0.8, [0], huber, method=method)
+    assert not result.success and "contradicts itself" in result.message
+
+
+@pytest.mark.parametrize("method", GENERAL)
+def test_a_steady_drift_is_named_early(method):
+    for M, q in ([[1, -1], [-1, 1]], [-1, -2]), (B[:, :20] @ B[:, :20].T, b):
+        result = vi.problems.affine(M, q, orthant() if len(q) == 2 else None).solve(method=method)
+        assert (
+            result.status == "diverged" and "no solution" in result.message and result.nfev < 2000
+        )
+
+
+@pytest.mark.parametrize("slope", [1e-6, 1e-10])
+def test_a_drift_towards_a_far_solution_is_not(slope):
+    result = vi.solve(lambda x: [slope, 1] * x - 1, [0, 0], max_iter=5000)
+    assert result.status == "max_iter" and "no solution" not in result.message
+
+
+@pytest.mark.parametrize("method", GENERAL)
+def test_no_method_advises_itself(method):
+    for max_iter in 5, 60:
+        message = vi.problems.nash_cournot(1000, 3).solve(method=method, max_iter=max_iter).message
+        assert "max_iter" in message and f"'{method}'" not in message
+
+
+def test_a_stall_far_above_rounding_does_not_blame_it():
+    jump = vi.solve(lambda x: np.sign(x - 1) + 0.5, [5])
+    short = vi.solve(lambda x: x - 2, [1], method="aprg", step=1e-20)
+    assert "may jump" in jump.message and "far too short" in short.message
+    assert "tol=" not in jump.message + short.message
+
+
+def test_a_failing_prox_is_not_blamed_on_F():
+    result = vi.solve(lambda x: x - 5, [0], lambda v, tau: np.where(v < 1, v, np.nan))
+    assert "prox fails" in result.message
+
+
+def log(x):
+    return math.log(x[0])
+
+
+@pytest.mark.parametrize(
+    "undefined",
+    [
+        log,
+        np.vectorize(math.log),
+        lambda x: list(map(math.log, x)),
+        lambda x: math.pow(x[0], 0.5) - 1,
+    ],
+)
+def test_a_domain_error_is_known_whatever_its_words(undefined):
+    def F(x):
+        try:
+            return np.add(undefined(x), 0.9)
+        except ValueError as error:
+            seen.append(x)
+            error.args = ("expected a positive input",)
+            raise
+
+    seen = []
+    assert vi.solve(F, [5.0]).success and seen
+    assert "F raised ValueError" in vi.solve(lambda x: F(x - 9), [0.0]).message
+
+
+def refusing(x):
+    raise ValueError(f"math domain error {math.pi}")
+
+
+@pytest.mark.parametrize("F", [refusing, lambda x: math.pi * M @ x, lambda x: np.dot(M, x)])
+def test_other_value_errors_reach_the_caller(F):
+    with pytest.raises(ValueError):
+        vi.solve(F, [1, 2, 3])

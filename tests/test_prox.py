@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose, assert_array_equal
+from pylops import MatrixMult
 from scipy import sparse
 
 import vi_core as vi
@@ -106,7 +107,84 @@ def test_a_cvxpy_set_of_matrices():
     assert_allclose(result.x, np.full((2, 2), 1.5), atol=1e-5)
 
 
-z = cp.Variable(2)
+def operators():
+    rng, flat = np.random.default_rng(0), np.zeros(6)
+    Q, rows = np.linalg.qr(rng.standard_normal((6, 6)))[0], rng.standard_normal((2, 6))
+    return {
+        "L21": pyproximal.L21(2),
+        "VStack": pyproximal.VStack([pyproximal.L1(), pyproximal.L2()], nn=[2, 4]),
+        "Orthogonal": pyproximal.Orthogonal(pyproximal.L1(), MatrixMult(Q)),
+        "AffineSet": pyproximal.AffineSet(MatrixMult(rows), np.ones(2), niter=20),
+        "Quadratic": pyproximal.Quadratic(MatrixMult(rows.T @ rows), flat + 1, niter=50),
+        "HalfSpace": pyproximal.HalfSpace(rows[0], -9.0),
+        "L2Convolve": pyproximal.L2Convolve(
+            np.array([1.0, 0.5]), b=flat + 1, nfft=6, dims=(6,), dir=0
+        ),
+        "L1Ball": pyproximal.L1Ball(6, 1.0, xtol=1e-14),
+        "NuclearBall": pyproximal.NuclearBall((2, 3), 1.0, xtol=1e-14),
+    }
+
+
+@pytest.mark.parametrize("name", operators())
+def test_pyproximal_operators_take_an_x0_of_any_shape(name):
+    operator, point = operators()[name], np.array([[3.0, 1, -2], [0.5, -4, 2]])
+    result = vi.solve(lambda x: x - point, np.zeros((2, 3)), operator, tol=1e-6)
+    assert result.success
+    assert_allclose(result.x.ravel(), np.real(operator.prox(point.ravel(), 1.0)), atol=1e-5)
+
+
+def test_a_pyproximal_operator_may_have_data_in_the_shape_of_x():
+    result = vi.solve(
+        lambda x: x - 9, np.zeros((2, 2)), pyproximal.Box(0, np.array([[1, 2], [3, 4]]))
+    )
+    assert_allclose(result.x, [[1, 2], [3, 4]])
+
+
+@pytest.mark.parametrize("size", [1e4, 1e8, 1e12])
+def test_cvxpy_projects_far_points(size):
+    x = cp.Variable(3)
+    simplex = prox.from_cvxpy(x, [x >= 0, cp.sum(x) == 1])
+    result = vi.solve(lambda y: y + size * np.array([1.0, 2, 3]), np.zeros(3), simplex)
+    assert result.success
+    assert_allclose(result.x, [1, 0, 0], atol=1e-8)
+
+
+def test_a_diagonal_cvxpy_variable():
+    X = cp.Variable((2, 2), diag=True)
+    assert_allclose(
+        prox.from_cvxpy(X, [cp.trace(X) == 1])(np.ones((2, 2)), 1), np.eye(2) / 2, atol=1e-8
+    )
+
+
+STEP_FOR_EACH = {
+    "simplex": (prox.simplex(2), lambda x: [x >= 0, cp.sum(x) == 2]),
+    "halfspace": SETS["halfspace"],
+    "box": SETS["box"],
+    "product": SETS["product"],
+}
+
+
+@pytest.mark.parametrize("name", STEP_FOR_EACH)
+def test_a_step_for_each_coordinate_is_a_weighted_projection(name):
+    (ours, constraints), x, rng = STEP_FOR_EACH[name], cp.Variable(4), np.random.default_rng(1)
+    for v, tau in zip(
+        3 * rng.standard_normal((5, 4)), 10 ** rng.uniform(-1, 1, (5, 4)), strict=True
+    ):
+        cp.Problem(cp.Minimize(cp.sum((x - v) ** 2 / tau)), constraints(x)).solve("CLARABEL")
+        assert_allclose(ours.step(v, tau), x.value, atol=1e-4)
+
+
+def test_many_blocks_become_a_few_calls_with_the_same_result():
+    rng = np.random.default_rng(0)
+    kinds = prox.simplex, prox.l1, lambda size: prox.box(-size, size), lambda size: None
+    blocks = [(kinds[i % 4](rng.random()), int(rng.integers(2, 5))) for i in range(528)]
+    pieces, whole = [rng.standard_normal(size) for _, size in blocks], prox.product(*blocks)
+    one_by_one = [g(v, 0.5) if g else v for (g, _), v in zip(blocks, pieces, strict=True)]
+    assert_array_equal(whole(np.concatenate(pieces), 0.5), np.concatenate(one_by_one))
+    assert len(whole.parts) == 6
+
+
+z, whole, wide = cp.Variable(2), cp.Variable(2, integer=True), cp.Variable((2, 3))
 
 
 @pytest.mark.parametrize(
@@ -117,7 +195,7 @@ z = cp.Variable(2)
         (lambda: prox.box(np.nan, 1), "lower"),
         (lambda: prox.box([0, 0], [1, 1, 1]), "upper"),
         (lambda: prox.box([0, 0], 1)(np.zeros(3), 1), "lower has shape"),
-        (lambda: prox.simplex(0), "total"),
+        (lambda: prox.simplex(-1), "total"),
         (lambda: prox.ball(-1), "radius"),
         (lambda: prox.halfspace([0, 0], 1), "a must not be zero"),
         (lambda: prox.affine(A, [1, 2, 4]), "affine set is empty"),
@@ -127,6 +205,11 @@ z = cp.Variable(2)
         (lambda: prox.product((None, 2))(np.zeros(3), 1), "2 unknowns"),
         (lambda: prox.from_cvxpy(z, [z >= 1, z <= 0]), "no point"),
         (lambda: prox.from_cvxpy(z, [cp.norm(z) >= 1]), "convex"),
+        (lambda: prox.from_cvxpy(whole, [whole >= 0]), "integer"),
+        (lambda: prox.from_cvxpy(z, [z >= 0], solver="NO_SUCH"), "NO_SUCH is not installed"),
+        (lambda: prox.from_cvxpy(z, [cp.norm(z) <= 1], solver="OSQP"), "OSQP cannot solve"),
+        (lambda: prox.from_cvxpy(z, [wide >= 0]), "never mention"),
+        (lambda: vi.solve(np.sin, np.zeros((3, 2)), prox.from_cvxpy(wide, [])), r"shape \(2, 3\)"),
     ],
 )
 def test_wrong_arguments_are_named(build, named):

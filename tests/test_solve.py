@@ -4,12 +4,14 @@ import functools
 import signal
 import subprocess
 import sys
+import tracemalloc
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import vi_core as vi
+from vi_core import loop, trail
 from vi_core.methods.averaged import aprg
 
 M, q = np.array([[2.0, 1], [-1, 3]]), np.array([-3.0, -2])  # The solution is (1, 1).
@@ -30,6 +32,7 @@ def test_importing_loads_only_the_light_libraries():
         "cvxpy",
         "joblib",
         "tqdm",
+        "scipy",
     ]
     script = f"import sys, vi_core; print([name for name in {heavy} if name in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
@@ -44,7 +47,7 @@ def test_every_method_solves_counts_and_repeats_itself(method):
     assert_allclose(result.x, 1, atol=1e-7)
     assert result.nfev == len(calls) == result.history.nfev[-1]
     assert {len(series) for series in vars(result.history).values()} == {result.nit}
-    assert result.residual == np.linalg.norm(result.x - np.maximum(result.x - F(result.x), 0))
+    assert result.residual == np.linalg.norm(np.minimum(result.x, F(result.x)))
     assert_array_equal(vi.solve(F, x0, vi.prox.orthant(), **keywords).x, result.x)
     assert_array_equal(x0, [4, 0])
 
@@ -59,7 +62,7 @@ def test_x0_may_be_any_array_like(x0):
     assert_allclose(result.x, target, atol=1e-7)
 
 
-@pytest.mark.parametrize("method", ["aprg-adp", "aprg-acc", "frb-l", "tfbf-l", "frb"])
+@pytest.mark.parametrize("method", ["aprg-adp", "aprg-acc", "auto", "frb-l", "tfbf-l", "frb"])
 def test_buffers_and_overwritten_arguments_change_nothing(method):
     buffer = np.empty(2)
 
@@ -73,7 +76,7 @@ def test_buffers_and_overwritten_arguments_change_nothing(method):
         return buffer
 
     rude = vi.solve(rude_F, [4, 0], rude_prox, method=method, step=0.1)
-    polite = vi.solve(F, [4, 0], vi.prox.orthant(), method=method, step=0.1)
+    polite = vi.solve(F, [4, 0], lambda v, tau: np.maximum(v, 0), method=method, step=0.1)
     assert_array_equal(rude.history.residual, polite.history.residual)
 
 
@@ -115,6 +118,35 @@ def test_ctrl_c_keeps_the_progress():
     signal.signal(signal.SIGINT, previous)
     assert (result.status, result.nit) == ("interrupted", 18)
     assert_array_equal(result.x, calls[-1])
+
+
+def test_ctrl_c_in_the_first_call_returns_the_start():
+    def interrupted(x):
+        raise KeyboardInterrupt
+
+    result = vi.solve(interrupted, [-1, 2], vi.prox.orthant())
+    assert (result.status, result.nit, list(result.x)) == ("interrupted", 0, [0, 2])
+
+
+def test_the_callbacks_time_is_left_out_after_a_restart_too(monkeypatch):
+    clock = [0.0]
+    for module in loop, trail:
+        monkeypatch.setattr(module, "perf_counter", lambda: clock[0])
+
+    def an_hour(x):
+        clock[0] += 3600
+
+    result = vi.solve(lambda x: np.sign(x - 1) + 0.5, [5], callback=an_hour)
+    assert result.nit > 512 and not result.history.seconds.any()
+
+
+def test_the_loop_holds_few_vectors():
+    slopes, x0 = np.geomspace(1, 1e3, 100_000), np.zeros(100_000)
+    tracemalloc.start()
+    vi.solve(lambda x: slopes * x - 1, x0, vi.prox.orthant(), max_iter=300)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak / x0.nbytes < 14
 
 
 def test_progress_shows_a_bar_and_the_result_prints(capsys):

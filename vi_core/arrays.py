@@ -12,6 +12,9 @@ Array = NDArray[np.float64]
 Operator = Callable[[Array], Array]
 Prox = Callable[[Array, float], Array]
 Residual = Callable[[Array, Array], float]
+Shape = tuple[int, ...]
+
+EPSILON = float(np.finfo(float).eps)
 
 
 def norm(v: Array) -> float:
@@ -24,10 +27,12 @@ def into_domain(prox: Prox, v: Array) -> Array:
     return prox(v, 1e-16)
 
 
-def real_array(name: str, value: Any, *, infinite: bool = False) -> Array:
-    """A float64 copy of `value`, or an error that names the argument."""
+def real_array(name: str, value: Any, *, infinite: bool = False, none: float = math.nan) -> Array:
+    """A float64 copy of `value`, with `none` for None, or an error that names the argument."""
     try:
         array = np.asarray(value)
+        if array.dtype == object:
+            array = np.where(np.equal(array, np.array(None)), none, array)
         if array.dtype.kind not in "biufO":
             raise TypeError(f"its entries are of type {array.dtype.name}")
         array = array.astype(np.float64)

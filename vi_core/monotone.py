@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vi_core.arrays import Array, Operator, into_domain, norm, real_array, whole_number
-from vi_core.operators import Counted, as_prox, guarded
+from vi_core.operators import Guarded, checked_args
+from vi_core.prox.foreign import flat_prox
 
 
 def find_nonmonotone_pair(
@@ -18,10 +19,8 @@ def find_nonmonotone_pair(
     direction that has looked worst so far. A pair disproves monotonicity; None proves nothing.
     """
     start, rng = real_array("x0", x0), np.random.default_rng(seed)
-    evaluate, project = (
-        Counted(F, start.shape).evaluate,
-        guarded("prox", as_prox(prox), start.shape),
-    )
+    evaluate = Guarded("F", F, start.shape, checked_args(F, ()))
+    project = flat_prox(prox, start.shape)
     size, compared = max(1.0, np.abs(start).max()), 0
     worst, least = rng.standard_normal(start.size), np.inf
     with np.errstate(all="ignore"):

@@ -1,32 +1,39 @@
-"""The caller's F, prox and residual, made safe for methods that work on flat float64 vectors."""
+"""The caller's functions, made safe for methods that work on flat float64 vectors."""
 
+import dis
 import inspect
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, TypeVar
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from vi_core.arrays import Array, Operator, Prox, norm
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-Shape = tuple[int, ...]
+from vi_core.arrays import Array, Operator, Shape
+from vi_core.labels import Labels, labels_of, matching
 
 
-def pure(function: Function) -> Function:
-    """Mark a function of ours that leaves its argument alone and returns an array of its own.
+class Trusted(ABC):
+    """An F of ours on flat vectors. It leaves x alone and returns an array of its own.
 
-    On flat vectors it is then called without the copies that protect us from other functions.
+    So it is called without the copies that protect us from other functions.
     """
-    # The mark is the function itself, so a wrapper that copies attributes does not inherit it.
-    function._pure = function  # type: ignore[attr-defined]
-    return function
+
+    @abstractmethod
+    def __call__(self, x: Array) -> Array: ...
+
+    def for_one_solve(self) -> "Trusted":
+        """What `Problem.solve` evaluates: F itself, or a faster stand-in that keeps a state."""
+        return self
 
 
-@pure
-def identity(v: Array, tau: float) -> Array:
-    """The proximal map of g = 0."""
-    return v
+class Approximate(Trusted):
+    """An F that trades digits for speed."""
+
+    @abstractmethod
+    def exact(self, x: Array) -> Array:
+        """F(x) in full precision, to confirm the end of a run with."""
 
 
 def require_callable(name: str, function: Any, *parameters: str) -> None:
@@ -42,56 +49,83 @@ def require_callable(name: str, function: Any, *parameters: str) -> None:
         raise TypeError(f"{wanted}: {error}") from None
 
 
-def as_prox(prox: Any, name: str = "prox") -> Prox:
-    """The function behind `prox`. `.prox` comes first: calling a PyProximal object gives g."""
-    if prox is None:
-        return identity
-    if getattr(prox, "__module__", None) == "vi_core.prox" and not hasattr(prox, "_pure"):
-        raise TypeError(f"{name} must be built first: write vi.prox.{prox.__name__}(...)")
-    function = getattr(prox, "prox", prox)
-    require_callable(name, function, "v", "tau")
-    return function
+def checked_args(F: Any, args: Any) -> tuple[Any, ...]:
+    """`args` as a tuple that F can take after x. As in SciPy, anything else is one argument."""
+    args = args if isinstance(args, tuple) else (args,)
+    require_callable("F", F, "x", *(f"args[{index}]" for index in range(len(args))))
+    return args
 
 
-def guarded(name: str, function: Callable[..., Any], shape: Shape) -> Callable[..., Array]:
-    """`function` on flat vectors. It may write to its argument and reuse its output."""
-    if len(shape) == 1 and getattr(function, "_pure", None) is function:
-        return function
-    flat = (int(np.prod(shape)),)
-    is_flat = shape == flat
+def is_domain_error(error: Exception) -> bool:
+    """Whether `math` raised this, where NumPy would have returned NaN or infinity.
 
-    def call(x: Array, *tau: float) -> Array:
+    `math` raises a plain ValueError whose words change with Python's version, so we go by where
+    it arose: in a call, not a `raise` or an operator, made by code that refers to `math`.
+    """
+    if isinstance(error, ArithmeticError):
+        return True
+    trace = error.__traceback__
+    while trace and trace.tb_next:
+        trace = trace.tb_next
+    if type(error) is not ValueError or trace is None:
+        return False
+    frame, code = trace.tb_frame, trace.tb_frame.f_code
+    if dis.opname[code.co_code[trace.tb_lasti]].startswith(("RAISE", "BINARY", "UNPACK")):
+        return False
+    named = [*frame.f_locals.values(), *map(frame.f_globals.get, code.co_names)]
+    return any(v is math or (inspect.isbuiltin(v) and v.__module__ == "math") for v in named)
+
+
+@dataclass(eq=False)
+class Guarded:
+    """A caller's function on flat vectors. It may write to its argument and reuse its output."""
+
+    name: str
+    function: Callable[..., Any]
+    shape: Shape
+    args: tuple[Any, ...] = ()
+    labels: Labels = ()
+
+    def __post_init__(self) -> None:
+        self.flat = (math.prod(self.shape),)
+        # What a failure's message may need: the last domain error, and a float narrower than ours.
+        self.error = self.precision = ""
+
+    def __call__(self, x: Array, *tau: float) -> Array:
+        function = self.function
         try:
-            returned = function(x.copy() if is_flat else x.reshape(shape).copy(), *tau)
+            returned = function(x.reshape(self.shape).copy(), *tau, *self.args)
         except (ArithmeticError, ValueError) as error:
-            if isinstance(error, ValueError) and "math domain" not in str(error):
-                error.add_note(f"Raised by {name}, at a point with the shape of x0, {shape}.")
+            if not is_domain_error(error):
+                error.add_note(f"Raised by {self.name}, at a point of shape {self.shape}.")
                 raise
-            return np.full(flat, np.nan)  # `math` raises where NumPy returns NaN or infinity.
+            self.error = f"{type(error).__name__}: {error}"
+            return np.full(self.flat, np.nan)
+        if self.labels:
+            matching(f"x0 and the value of {self.name}", self.labels, labels_of(returned))
         value = np.array(returned)
         if value.dtype != np.float64:
             if value.dtype.kind not in "iuf":
                 found = "None" if returned is None else value.dtype.name
-                raise TypeError(f"{name} must return real numbers, but returned {found}")
+                raise TypeError(f"{self.name} must return real numbers, but returned {found}")
+            if value.dtype.kind == "f" and value.itemsize < 8:
+                self.precision = value.dtype.name
             value = value.astype(np.float64)
-        if value.shape == flat:
+        if value.shape == self.flat:
             return value
-        if value.shape != shape and not value.size == flat[0] == 1:
-            raise ValueError(f"{name} returned shape {value.shape}, but x0 has shape {shape}")
+        if value.shape != self.shape and not value.size == self.flat[0] == 1:
+            raise ValueError(
+                f"{self.name} returned shape {value.shape}, but x0 has shape {self.shape}"
+            )
         return value.ravel()
-
-    return call
 
 
 class Counted:
     """F on flat vectors, with a count of its calls."""
 
-    def __init__(self, F: Operator, shape: Shape) -> None:
-        require_callable("F", F, "x")
+    def __init__(self, F: Operator, exact: Operator | None = None) -> None:
         self.calls = 0
-        self._F = guarded("F", F, shape)
-        # An F that trades digits for speed offers `exact`, to confirm the end of a run with.
-        self._exact: Operator | None = getattr(F, "_exact", None)
+        self._F, self._exact = F, exact
         self._known: tuple[Array, Array] | None = None
 
     def evaluate(self, x: Array) -> Array:
@@ -112,31 +146,3 @@ class Counted:
             return Fx
         self.calls += 1
         return self._exact(x)
-
-
-class NaturalResidual:
-    """‖x − prox(x − F(x), 1)‖ / scale, which is zero exactly at the solutions."""
-
-    def __init__(self, prox: Prox, scale: float = 1.0) -> None:
-        self.prox, self.scale = prox, scale
-
-    def __call__(self, x: Array, Fx: Array) -> float:
-        if self.prox is identity:
-            return norm(np.ravel(Fx)) / self.scale
-        return norm(np.ravel(x) - np.ravel(self.prox(x - Fx, 1.0))) / self.scale
-
-    def flat(self, x: Array, Fx: Array) -> float:
-        """The same for flat vectors, as the loop has them."""
-        gap = Fx if self.prox is identity else x - self.prox(x - Fx, 1.0)
-        return math.sqrt(gap.dot(gap)) / self.scale
-
-    def confirmed(self, x: Array, Fx: Array) -> float:
-        """The residual, even where x is so large that x − F(x) rounds to x.
-
-        The residual with a step t > 1, divided by t, is a lower bound that survives rounding.
-        """
-        residual, swallowed = self.flat(x, Fx), (x - Fx == x) & (Fx != 0)
-        if self.prox is identity or not swallowed.any():
-            return residual
-        t = max(1.0, 1e-8 * norm(x[swallowed]) / (norm(Fx[swallowed]) or np.inf))
-        return max(residual, norm(x - self.prox(x - t * Fx, t)) / t / self.scale)

@@ -10,6 +10,7 @@ from vi_core import style
 from vi_core.methods.method import Iteration
 from vi_core.problems import Problem
 from vi_core.result import Result, Status
+from vi_core.solve import default_method
 
 Entrant = str | Iteration | Mapping[str, Any]
 AXES = {"iterations": "iteration", "evaluations": "evaluations of $F$", "time": "time (s)"}
@@ -74,9 +75,11 @@ def race(problem: Problem, methods: Iterable[Entrant], **keywords: Any) -> Race:
     if isinstance(methods, str | Mapping) or callable(methods):
         raise TypeError(f"methods must be a list, such as [{methods!r}]")
     entrants: dict[str, dict[str, Any]] = {}
+    limits = (keywords.get(name, getattr(problem, name)) for name in ("bounds", "constraints"))
+    default = default_method(*limits)
     for entrant in methods:
         own: dict[str, Any] = dict(entrant) if isinstance(entrant, Mapping) else {"method": entrant}
-        name = own.pop("label", None) or _label(own)
+        name = own.pop("label", None) or _label(own, default)
         if name in entrants and "step" in own:
             name += f", step={own['step']}"
         if name in entrants:
@@ -94,8 +97,8 @@ def race(problem: Problem, methods: Iterable[Entrant], **keywords: Any) -> Race:
     return Race(results)
 
 
-def _label(settings: dict[str, Any]) -> str:
-    method = settings.get("method", "aprg-adp")
+def _label(settings: dict[str, Any], default: str) -> str:
+    method = settings.get("method") or default
     name = style.label(method) if isinstance(method, str) else getattr(method, "__name__", "own")
     options = ", ".join(f"{k}={v}" for k, v in settings.items() if k not in ("method", "step"))
     return f"{name} ({options})" if options else name

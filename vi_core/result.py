@@ -1,6 +1,6 @@
 """What a solve returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 import numpy as np
@@ -19,6 +19,7 @@ class Status(StrEnum):
     STALLED = "stalled"
     STOPPED = "stopped"
     INTERRUPTED = "interrupted"
+    INFEASIBLE = "infeasible"
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +46,15 @@ class Result:
     """The outcome of a solve, in SciPy's words.
 
     Attributes:
-        x: The last iterate; after a divergence, a NaN or a stall, the best one. Always finite.
+        x: The last iterate; after a run that went wrong, the best one. Always finite.
         status: Why the solve ended.
         message: The same in words, with the likely cause of a failure and what to try.
         residual: The residual of `x`.
         nit: The number of points made.
         nfev: The number of calls of F.
         history: What happened at each iteration.
+        multipliers: An array v for each constraint, with the sign of SciPy's `trust-constr`:
+            F(x) + Aᵀv vanishes at free coordinates, and v is positive at an upper limit.
     """
 
     x: Array
@@ -61,6 +64,7 @@ class Result:
     nit: int
     nfev: int
     history: History
+    multipliers: list[Array] = field(default_factory=list)
 
     @property
     def success(self) -> bool:

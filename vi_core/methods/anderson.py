@@ -10,8 +10,9 @@ from vi_core.arrays import Array, Operator, Prox, norm, whole_number
 from vi_core.methods.averaged import aprg_adp
 from vi_core.methods.iterate import Iterate
 from vi_core.methods.method import Method
+from vi_core.methods.mixing import Mixer
 
-BURST, PATIENCE, RIDGE = 20, 60, 1e-10
+BURST, PATIENCE = 20, 60
 
 
 def aprg_acc(
@@ -27,7 +28,7 @@ def aprg_acc(
         z, step, pace = yield from burst(base, prox, length)
         spent += length
         best, first, least, tried = yield from excursion(
-            F, prox, z, step, memory, min(PATIENCE, spent // 2), pace
+            F, prox, z, x0, step, memory, min(PATIENCE, spent // 2), pace
         )
         record, spent = min(record, first), spent + tried
         if least < record / 2:
@@ -58,7 +59,14 @@ def burst(
 
 
 def excursion(
-    F: Operator, prox: Prox, z: Array, step: float, memory: int, patience: int, pace: float
+    F: Operator,
+    prox: Prox,
+    z: Array,
+    x0: Array,
+    step: float,
+    memory: int,
+    patience: int,
+    pace: float,
 ) -> Generator[Iterate, None, tuple[Array, float, float, int]]:
     """Accelerate z ↦ y − τF(y), where y = prox(z, τ), for as long as it pays.
 
@@ -67,7 +75,7 @@ def excursion(
     The merit ‖y − τF(y) − z‖/τ is the norm of an element of F(y) + ∂g(y), so it bounds the
     natural residual whatever τ is. Returns the best y, the first and least merit, and the length.
     """
-    mixer, best = Mixer(min(memory, z.size), z.size), z
+    mixer, best = Mixer(memory, x0), z
     first = least = goal = rival = math.inf
     tried = idle = 0
     while idle < patience and least <= 2 * rival and np.isfinite(z).all():
@@ -83,27 +91,6 @@ def excursion(
         if merit < least:
             best, least = y, merit
         goal, idle = (0.9 * merit, 0) if merit < goal else (goal, idle + 1)
-        z, rival = mixer.next_point(image, image - z), min(pace * rival, merit)
+        mixer.add(image, image - z)
+        z, rival = mixer.next_point(), min(pace * rival, merit)
     return best, first, least, tried
-
-
-class Mixer:
-    """Type-II Anderson mixing: the blend of recent images whose blended error is least."""
-
-    def __init__(self, memory: int, size: int) -> None:
-        self.d_image, self.d_error = np.empty((2, memory, size))
-        self.gram = np.empty((memory, memory))
-        self.stored = 0
-        self.previous: tuple[Array, Array] | None = None
-
-    def next_point(self, image: Array, error: Array) -> Array:
-        previous, self.previous = self.previous, (image, error)
-        if previous is None or not (length := norm(error - previous[1])):
-            return image
-        slot, self.stored = self.stored % len(self.gram), self.stored + 1
-        k = min(self.stored, len(self.gram))
-        self.d_image[slot] = (image - previous[0]) / length
-        self.d_error[slot] = (error - previous[1]) / length
-        self.gram[slot, :k] = self.gram[:k, slot] = self.d_error[:k] @ self.d_error[slot]
-        weights = np.linalg.solve(self.gram[:k, :k] + RIDGE * np.eye(k), self.d_error[:k] @ error)
-        return image - weights @ self.d_image[:k]

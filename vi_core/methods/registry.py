@@ -3,13 +3,14 @@
 import inspect
 from collections import deque
 from collections.abc import Iterator
+from difflib import get_close_matches
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from vi_core.arrays import Array, Operator, Prox, real_number
-from vi_core.methods import anderson, averaged, classical, golden, linesearch
+from vi_core.methods import anderson, auto, averaged, classical, golden, linesearch
 from vi_core.methods.iterate import Iterate
 from vi_core.methods.method import Iteration, Method
 
@@ -31,9 +32,12 @@ METHODS = {
         classical.POPOV,
         classical.FBF,
         classical.FRB,
+        auto.AUTO,
     )
 }
 NAMES = tuple(METHODS)
+# A misspelt keyword of `solve` arrives here as an option.
+OFTEN_MISSPELT = ("max_iter", "tol", "bounds", "constraints", "callback", "step", "method")
 
 
 def lookup(method: str | Iteration) -> Method:
@@ -80,7 +84,9 @@ def bind(method: Method, step: float | None, options: dict[str, Any]) -> Iterati
     for option in options:
         if option not in known and parameters[-1].kind is not inspect.Parameter.VAR_KEYWORD:
             has = f"its options are {', '.join(known)}" if known else "it has none"
-            raise TypeError(f"unknown option {option!r} for method {name!r}: {has}")
+            close = get_close_matches(option, [*known, *OFTEN_MISSPELT], 1)
+            hint = f". Did you mean {close[0]}?" if close else ""
+            raise TypeError(f"unknown option {option!r} for method {name!r}: {has}{hint}")
     checked = options | _checked(method, options)
 
     def start(F: Operator, prox: Prox, x0: Array) -> Iterator[Iterate]:
@@ -102,7 +108,7 @@ def _vetted(name: str, start: Iteration, F: Operator, prox: Prox, x0: Array) -> 
         recent.appendleft((x.copy(), Fx.copy()))
         return Fx
 
-    iterates = start(watched_F, prox, x0)
+    iterates = start(watched_F, prox, x0.copy())
     if not isinstance(iterates, Iterator):
         raise TypeError(f"method {name!r} must yield its iterates, not return them")
     for iterate in iterates:

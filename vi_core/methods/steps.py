@@ -34,6 +34,18 @@ def first_step(F: Operator, prox: Prox, x0: Array, F0: Array) -> float:
     return 1 / slope if slope else max(1.0, norm(x0)) / (norm(F0) or 1.0)
 
 
+def tested_step(F: Operator, prox: Prox, x0: Array, F0: Array) -> float:
+    """`first_step`, shortened until τL ≤ 2 over its whole length, and not only at x0."""
+    step = min(first_step(F, prox, x0, F0), LONGEST)
+    for _ in range(30):
+        y = prox(x0 - step * F0, step)
+        move, change = norm(y - x0), norm(F(y) - F0)
+        if step * change <= 2 * move:
+            break
+        step = max(step / 16, move / change)
+    return step
+
+
 class SafeSteps:
     """The step y⁺ = prox(x − τF(y), τ), retried shorter if F(y⁺) is not finite or wildly new.
 
@@ -53,8 +65,7 @@ class SafeSteps:
         while step >= SHORTEST:
             y_new = self.prox(x - step * Fy, step)
             F_new = self.F(y_new)
-            move, change = y_new - y, F_new - Fy
-            dy, dF = math.sqrt(move.dot(move)), math.sqrt(change.dot(change))
+            dy, dF = norm(y_new - y), norm(F_new - Fy)
             if dy < math.inf and (dF <= WILD * self.largest_change or step * dF <= dy):
                 if dF > self.largest_change:
                     self.largest_change = dF

@@ -112,7 +112,7 @@ def replay_gaps(run: Run, record: Record) -> Array:
     """The relative differences between a record's opening residuals and today's."""
     recorded = record.series["opening"]
     today = solve_run(run, max_iter=OPENING).history.residual
-    if run.method == "aprg-acc" and run.problem != "hphard":
+    if run.method in ("aprg-acc", "auto") and run.problem != "hphard":
         # On small problems Anderson's weights soon rest on rounding error alone.
         recorded, today = recorded[: OPENING // 2], today[: OPENING // 2]
     common = min(len(recorded), len(today))

@@ -158,7 +158,9 @@ def _beyond_runs() -> Iterator[Run]:
         yield Run("accelerated", "hphard", instance, "aprg-acc", {"tol": 1e-10}, 600)
     for m, seed in MARKETS:
         yield Run("accelerated", "nash_cournot", {"m": m, "seed": seed}, "aprg-acc", {}, 150_000)
-    for family, seed, method in product(FAMILIES, range(100, 105), ("aprg-adp", "aprg-acc")):
+    for family, seed, method in product(
+        FAMILIES, range(100, 105), ("aprg-adp", "aprg-acc", "auto")
+    ):
         yield Run("suite", "suite", {"family": family, "seed": seed}, method, {"max_iter": 100_000})
     for weight in (2, 5, 10, 20, 40):
         yield Run("tv-weight", "tomography", {"seed": 2, "tv": weight}, "aprg-adp", {}, 500)

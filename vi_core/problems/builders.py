@@ -1,16 +1,20 @@
 """Affine and saddle-point problems from their parts."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vi_core.arrays import Array, real_array
-from vi_core.operators import as_prox, require_callable
+from vi_core.arrays import Array, Shape, real_array
+from vi_core.labels import Labelled, labels_of, matching
+from vi_core.operators import require_callable
 from vi_core.problems.problem import Problem
 from vi_core.prox import product
+from vi_core.prox.foreign import flat_prox
 from vi_core.result import Result
 
 
@@ -26,7 +30,11 @@ def affine(
     from scipy import sparse
     from scipy.sparse.linalg import LinearOperator
 
+    labels = matching("the rows and columns of M", labels_of(M)[:1], labels_of(M)[1:])
+    labels = matching("M and q", labels, labels_of(q)[:1])
+    labels = matching("x0 and M or q", labels_of(x0), labels)
     offset = np.atleast_1d(real_array("q", q))
+    offset = offset.ravel() if offset.shape[1:] == (1,) else offset
     if sparse.issparse(M):
         M = sparse.csr_array(M)
         real_array("M", np.append(M.data, 0))
@@ -44,21 +52,42 @@ def affine(
     if start.shape != offset.shape:
         raise ValueError(f"x0 must have the shape of q, {offset.shape}, not {start.shape}")
     data = {"M": M, "q": offset}
-    return Problem(
-        lambda x: M @ x + offset, start, prox, lipschitz=lipschitz, name="affine", data=data
-    )
+    F, labelled = partial(_affine, M, offset), Labelled(start, labels)
+    return Problem(F, labelled, prox, lipschitz=lipschitz, name="affine", data=data)
+
+
+def _affine(M: Any, q: Array, x: Array) -> Array:
+    return M @ x + q
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Saddle(Problem):
     """A problem in z = (x, y), laid end to end in one vector. `saddle` builds it."""
 
-    shapes: tuple[tuple[int, ...], tuple[int, ...]]
+    shapes: tuple[Shape, Shape]
 
     def split(self, z: Result | Array) -> tuple[Array, Array]:
         """The x and y of a result or of a point, in their own shapes."""
-        point, size = z.x if isinstance(z, Result) else z, int(np.prod(self.shapes[0]))
-        return point[:size].reshape(self.shapes[0]), point[size:].reshape(self.shapes[1])
+        return _halves(z.x if isinstance(z, Result) else z, self.shapes)
+
+
+def _halves(z: Array, shapes: tuple[Shape, Shape]) -> tuple[Array, Array]:
+    size = math.prod(shapes[0])
+    return z[:size].reshape(shapes[0]), z[size:].reshape(shapes[1])
+
+
+def _descent_ascent(
+    gradients: tuple[Any, Any], starts: tuple[Labelled, Labelled], z: Array
+) -> Array:
+    shapes, parts = (starts[0].values.shape, starts[1].values.shape), []
+    for name, gradient, start in zip(("grad_x", "grad_y"), gradients, starts, strict=True):
+        returned, like = gradient(*_halves(z.copy(), shapes)), start.values
+        matching(f"{name[-1]}0 and the value of {name}", start.axes, labels_of(returned))
+        value = np.array(returned)
+        if value.shape != like.shape and not value.size == like.size == 1:
+            raise ValueError(f"{name} returned shape {value.shape}, not {like.shape}")
+        parts.append(value.ravel())
+    return np.concatenate([parts[0], -parts[1]])
 
 
 def saddle(
@@ -79,24 +108,15 @@ def saddle(
     require_callable("grad_x", grad_x, "x", "y")
     require_callable("grad_y", grad_y, "x", "y")
     x_start, y_start = real_array("x0", x0), real_array("y0", y0)
-
-    def partial(name: str, gradient: Callable[..., Any], z: Array, like: Array) -> Array:
-        value = np.array(gradient(*problem.split(z.copy())))
-        if value.shape != like.shape and not value.size == like.size == 1:
-            raise ValueError(f"{name} returned shape {value.shape}, not {like.shape}")
-        return value.ravel()
-
-    def F(z: Array) -> Array:
-        down, up = partial("grad_x", grad_x, z, x_start), partial("grad_y", grad_y, z, y_start)
-        return np.concatenate([down, -up])
-
-    blocks = (as_prox(prox_x, "prox_x"), x_start.shape), (as_prox(prox_y, "prox_y"), y_start.shape)
-    problem = Saddle(
-        F,
+    starts = Labelled(x_start, labels_of(x0)), Labelled(y_start, labels_of(y0))
+    for prox, start, name in (prox_x, starts[0], "prox_x"), (prox_y, starts[1], "prox_y"):
+        flat_prox(prox, start.values.shape, start.axes, name)  # So that an error has its name.
+    blocks = (prox_x, x_start.shape), (prox_y, y_start.shape)
+    return Saddle(
+        partial(_descent_ascent, (grad_x, grad_y), starts),
         np.append(x_start, y_start),
         None if prox_x is None and prox_y is None else product(*blocks),
         lipschitz=lipschitz,
         name="saddle",
         shapes=(x_start.shape, y_start.shape),
     )
-    return problem

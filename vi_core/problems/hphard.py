@@ -1,15 +1,13 @@
 """The HpHard affine problems of the paper's section 5.3."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from vi_core.arrays import Array, whole_number
-from vi_core.operators import NaturalResidual, pure
 from vi_core.problems.instance import legacy_generator, require_memory
-from vi_core.problems.mixed_precision import CompactMatrix, IncrementalAffine
-from vi_core.problems.problem import Problem
+from vi_core.problems.mixed_precision import DenseAffine
+from vi_core.problems.problem import PaperProblem, Problem
 from vi_core.prox import box, simplex
+from vi_core.system import NaturalResidual
 
 # Below this size the matrix stays in the processor's cache, and float64 is fast enough.
 MIXED_PRECISION_FROM = 1000
@@ -32,20 +30,16 @@ def hphard(
     M, q = _draw(m, whole_number("seed", seed, 0), as_written)
     size = float(np.linalg.norm(M, 2 if as_written else "fro"))
     prox = simplex(m) if feasible.upper() == "C1" else box(-2, 5)
-    problem = Problem(
-        pure(lambda x: M @ x + q),
+    return PaperProblem(
+        DenseAffine(M, q, compact=m >= MIXED_PRECISION_FROM),
         np.ones(m),
         prox,
         residual=NaturalResidual(prox, 1 + size),
         lipschitz=size,
         name=f"HpHard on {feasible.upper()}, seed {seed}" + (", as written" if as_written else ""),
         data={"M": M, "q": q},
+        steps={"prg": 0.41, "aprg": 0.99 if as_written else 1.0},
     )
-    problem._steps = {"prg": 0.41, "aprg": 0.99 if as_written else 1.0}
-    if m >= MIXED_PRECISION_FROM:
-        compact = lru_cache(lambda: CompactMatrix(M))
-        problem._fast = (problem.F, lambda: IncrementalAffine(compact(), q))
-    return problem
 
 
 def _draw(m: int, seed: int, as_written: bool) -> tuple[Array, Array]:
@@ -61,5 +55,4 @@ def _draw(m: int, seed: int, as_written: bool) -> tuple[Array, Array]:
     M -= B.T
     M[np.diag_indices(m)] += d if as_written else s + d
     q = rng.uniform(-500, 0, m)
-    M.flags.writeable = False  # Its compact copy would not follow a change.
     return M, q

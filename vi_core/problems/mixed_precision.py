@@ -6,7 +6,7 @@ term accurately enough, and the error shrinks as the iterates converge.
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from functools import cache, cached_property
 from importlib.util import find_spec
 from itertools import pairwise
 from typing import Any
@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from vi_core.arrays import Array, norm
+from vi_core.operators import Approximate, Trusted
 
 # The anchor is renewed once it is this many times as far from y as the last two moves are long.
 FARTHEST = 128
@@ -68,7 +69,28 @@ class CompactMatrix:
             kernel(M[:1], np.zeros(len(M)), np.empty(1))
 
 
-class IncrementalAffine:
+class DenseAffine(Trusted):
+    """F(x) = Mx + q in float64. If `compact`, it offers each solve an `IncrementalAffine`."""
+
+    def __init__(self, M: Array, q: Array, compact: bool) -> None:
+        self.M, self.q, self.compact = np.asarray(M), q, compact
+        M.flags.writeable = False  # Its compact copy would not follow a change.
+
+    def __call__(self, x: Array) -> Array:
+        return self.M @ x + self.q
+
+    @cached_property
+    def matrix(self) -> CompactMatrix:
+        return CompactMatrix(self.M)
+
+    def for_one_solve(self) -> Trusted:
+        return IncrementalAffine(self.matrix, self.q) if self.compact else self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return DenseAffine, (self.M, self.q, self.compact)
+
+
+class IncrementalAffine(Approximate):
     """F(y) = My + q for one solve. It keeps the anchor, so it is never shared between solves."""
 
     def __init__(self, matrix: CompactMatrix, q: Array) -> None:
@@ -87,13 +109,13 @@ class IncrementalAffine:
         distance, pace = norm(offset), max(move, self.move)
         self.last, self.move = y.copy(), move
         if not 0 < distance <= FARTHEST * pace:
-            self.anchor, self.F_anchor = self.last, self._exact(y)
+            self.anchor, self.F_anchor = self.last, self.exact(y)
             return self.F_anchor.copy()
         unit = (offset / distance).astype(np.float32)
         coarse = self.matrix.scales * self.product(self.matrix.rows, unit)
         return self.F_anchor + (distance * coarse + self.matrix.diagonal * offset)
 
-    def _exact(self, y: Array) -> Array:
+    def exact(self, y: Array) -> Array:
         return self.product(self.matrix.exact, y) + self.q
 
     def product(self, A: Any, v: Any) -> Array:

@@ -1,12 +1,16 @@
 """The Nash–Cournot market of the paper's section 5.2."""
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 
-from vi_core.arrays import Array, Prox, norm, whole_number
-from vi_core.operators import pure
+from vi_core.arrays import Array, norm, whole_number
+from vi_core.operators import Trusted
 from vi_core.problems.instance import legacy_generator, require_memory
 from vi_core.problems.problem import Problem
 from vi_core.prox import orthant
+from vi_core.prox.base import ProxMap
 
 GAMMA, DEMAND = 1.5, 5000.0
 
@@ -22,42 +26,52 @@ def nash_cournot(m: int = 500, seed: int = 1, *, split: bool = False) -> Problem
     require_memory(f"nash_cournot with m = {m}", 8 * 25 * m)
     rng = legacy_generator(seed)
     c, L, beta = rng.uniform(1, 100, m), rng.uniform(0.5, 5, m), rng.uniform(0.3, 4, m)
-    power = 1 / beta
-
-    @pure
-    def market(q: Array) -> Array:
-        total = np.add.reduce(q)
-        price = (DEMAND / total) ** (1 / GAMMA)
-        return c - price + price / (GAMMA * total) * q
-
-    @pure
-    def F(q: Array) -> Array:
-        return market(q) + (L * q) ** power
-
-    def original_residual(q: Array, market_q: Array) -> float:
-        return norm(np.minimum(q, market_q + (L * q) ** power))
-
+    market = Market(c, L, 1 / beta, split)
     return Problem(
-        market if split else F,
+        market,
         np.ones(m),
-        _cost_prox(L, beta) if split else orthant(),
-        residual=original_residual if split else None,
+        CostProx(np.log(L), 1 / beta) if split else orthant(),
+        residual=market.unsplit_residual if split else None,
         max_iter=500_000,
         name=f"Nash–Cournot, seed {seed}" + (", split" if split else ""),
         data={"c": c, "L": L, "beta": beta},
     )
 
 
-def _cost_prox(L: Array, beta: Array) -> Prox:
-    """Solves q + τ(Lq)^(1/β) = v for each firm with v > 0; the others produce nothing."""
-    log_L = np.log(L)
+@dataclass(frozen=True, eq=False, repr=False)
+class Market(Trusted):
+    """Each firm's marginal loss, without the term (Lq)^power if that is `split` off."""
 
-    def prox(v: Array, tau: float) -> Array:
+    c: Array
+    L: Array
+    power: Array
+    split: bool
+
+    def __call__(self, q: Array) -> Array:
+        total = np.add.reduce(q)
+        price = (DEMAND / total) ** (1 / GAMMA)
+        loss = self.c - price + price / (GAMMA * total) * q
+        return loss if self.split else loss + (self.L * q) ** self.power
+
+    def unsplit_residual(self, q: Array, split_F: Array) -> float:
+        return norm(np.minimum(q, split_F + (self.L * q) ** self.power))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CostProx(ProxMap):
+    """Solves q + τ(Lq)^power = v for each firm with v > 0; the others produce nothing."""
+
+    log_L: Array
+    power: Array
+    vector_steps = True
+
+    def __call__(self, v: Array, tau: Any = 1.0) -> Array:
         q, active = np.maximum(v, 0.0), np.flatnonzero(v > 0)
-        log_v, power = np.log(v[active]), 1 / beta[active]
+        log_v, power = np.log(v[active]), self.power[active]
         # In u = log(q/v) the equation is log(exp(u) + exp(power·u + shift)) = 0. That is convex
         # and increasing, so Newton's method falls monotonically from a start right of the root.
-        shift = np.log(tau) + power * (log_L[active] + log_v) - log_v
+        log_tau = np.log(tau[active] if np.ndim(tau) else tau)
+        shift = log_tau + power * (self.log_L[active] + log_v) - log_v
         u = np.minimum(0.0, -shift / power)
         for _ in range(50):
             output, cost = np.exp(u), np.exp(power * u + shift)
@@ -67,5 +81,3 @@ def _cost_prox(L: Array, beta: Array) -> Prox:
                 break
         q[active] *= np.exp(u)
         return q
-
-    return pure(prox)

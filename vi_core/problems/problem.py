@@ -4,11 +4,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from vi_core.arrays import Array, Operator, real_array, real_number, whole_number
-from vi_core.methods.registry import step_limit
-from vi_core.operators import NaturalResidual, as_prox, require_callable
+from vi_core.arrays import real_array, real_number, whole_number
+from vi_core.constraints import listed, with_bounds
+from vi_core.labels import Labelled, Labels, labels_of, matching
+from vi_core.methods.method import Method
+from vi_core.methods.registry import lookup, step_limit
+from vi_core.operators import Trusted, checked_args
 from vi_core.result import Result
 from vi_core.solve import solve
+from vi_core.system import NaturalResidual
 
 
 @dataclass(eq=False, repr=False)
@@ -24,10 +28,11 @@ class Problem:
         lipschitz: A bound on the Lipschitz constant of F, from which a missing fixed step is made.
         name: What the problem prints as.
         data: The arrays that define it, by name.
+        bounds, constraints, args, rtol: As in `solve`.
     """
 
-    F: Operator
-    x0: Array
+    F: Callable[..., Any]
+    x0: Any
     prox: Any = None
     _: KW_ONLY
     residual: Any = None
@@ -35,36 +40,55 @@ class Problem:
     lipschitz: float | None = None
     name: str = "problem"
     data: Mapping[str, Any] = field(default_factory=dict)
-    # τL where the paper used another than the default, and a maker of a faster stand-in for F.
-    _steps: Mapping[str, float] = field(default_factory=dict, init=False)
-    _fast: tuple[Operator, Callable[[], Operator]] | None = field(default=None, init=False)
+    bounds: Any = None
+    constraints: Any = ()
+    args: Any = ()
+    rtol: float = 0.0
 
     def __post_init__(self) -> None:
-        require_callable("F", self.F, "x")
-        self.x0, self.prox = real_array("x0", self.x0), as_prox(self.prox)
+        self.args, self.constraints = checked_args(self.F, self.args), listed(self.constraints)
+        self._labels: Labels = labels_of(self.x0)
+        self.x0 = real_array("x0", self.x0)
+        self.prox = with_bounds(self.prox, self.bounds, self.x0.shape)
         self.residual = self.residual or NaturalResidual(self.prox)
         self.max_iter = whole_number("max_iter", self.max_iter, 0)
+        self.rtol = real_number("rtol", self.rtol, closed=True)
         if self.lipschitz is not None:
             self.lipschitz = real_number("lipschitz", self.lipschitz)
 
     def solve(self, x0: Any = None, **keywords: Any) -> Result:
         """`vi_core.solve` on this problem, with the same keywords, from `x0` if one is given."""
-        method = keywords.get("method", "aprg-adp")
-        limit = step_limit(method, keywords)
-        if keywords.get("step") is None and limit is not None and self.lipschitz is not None:
-            # GRAAL's bound may be attained, the others' may not, and FB has none to keep.
-            usual = limit if method.lower() == "graal" else 0.99 * (limit or 1.0)
-            keywords["step"] = self._steps.get(method.lower(), usual) / self.lipschitz
+        own = {name: getattr(self, name) for name in ("constraints", "args", "rtol")}
+        own = {name: value for name, value in own.items() if value}
+        keywords = own | {"bounds": self.bounds, "max_iter": self.max_iter} | keywords
+        # With multipliers the operator is another, and `lipschitz` says nothing of it.
+        if keywords.get("step") is None and self.lipschitz and not keywords.get("constraints"):
+            method = keywords.get("method") or "aprg-adp"
+            if (limit := step_limit(method, keywords)) is not None:
+                keywords["step"] = self._step_times_L(lookup(method), limit) / self.lipschitz
         if keywords.get("residual") is None:
             keywords["residual"] = self.residual
             if isinstance(self.residual, NaturalResidual):  # It follows a reassigned prox.
-                keywords["residual"] = NaturalResidual(as_prox(self.prox), self.residual.scale)
+                keywords["residual"] = NaturalResidual(scale=self.residual.scale)
         start = self.x0 if x0 is None else real_array("x0", x0)
         if start.shape != self.x0.shape:
             raise ValueError(f"x0 must have shape {self.x0.shape}, not {start.shape}")
-        F = self._fast[1]() if self._fast and self._fast[0] is self.F else self.F
-        keywords.setdefault("max_iter", self.max_iter)
-        return solve(F, start, self.prox, **keywords)
+        labels = matching("x0 and the problem", labels_of(x0), self._labels)
+        F = self.F.for_one_solve() if isinstance(self.F, Trusted) else self.F
+        return solve(F, Labelled(start, labels), self.prox, **keywords)
+
+    def _step_times_L(self, method: Method, limit: float) -> float:
+        return limit if method.limit_is_safe else 0.99 * (limit or 1.0)  # FB has no limit to keep.
 
     def __repr__(self) -> str:
         return f"<{self.name}: {self.x0.size:,} unknowns>"
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class PaperProblem(Problem):
+    """A problem on which the paper gave some methods another τL than the usual one."""
+
+    steps: Mapping[str, float]
+
+    def _step_times_L(self, method: Method, limit: float) -> float:
+        return self.steps.get(method.name, super()._step_times_L(method, limit))

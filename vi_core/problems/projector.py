@@ -1,5 +1,6 @@
 """A sparse parallel-beam projector."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -50,13 +51,15 @@ def folded(A: Any, size: int, angles: int) -> Any:
             rays.append(seen * size + np.where(half_turns % 2, size - 1 - cell, cell))
     copies = np.column_stack(pixels)
     source = np.unique(np.column_stack(rays), return_index=True)[1]
-
-    def forward(x: Any) -> Any:
-        return (octant @ np.ravel(x)[copies]).ravel()[source]
-
-    def adjoint(y: Any) -> Any:
-        spread = np.zeros(8 * len(angle))
-        spread[source] = np.ravel(y)
-        return np.bincount(copies.ravel(), (octant.T @ spread.reshape(-1, 8)).ravel())
-
+    forward, adjoint = (partial(f, octant, copies, source) for f in (_forward, _adjoint))
     return LinearOperator(A.shape, forward, adjoint, dtype=float)
+
+
+def _forward(octant: Any, copies: Any, source: Any, x: Any) -> Any:
+    return (octant @ np.ravel(x)[copies]).ravel()[source]
+
+
+def _adjoint(octant: Any, copies: Any, source: Any, y: Any) -> Any:
+    spread = np.zeros(8 * octant.shape[0])
+    spread[source] = np.ravel(y)
+    return np.bincount(copies.ravel(), (octant.T @ spread.reshape(-1, 8)).ravel())

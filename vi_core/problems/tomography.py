@@ -1,5 +1,6 @@
 """Tomography: the paper's model of section 5.4, and one with total variation."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,7 @@ def tomography(
     if weight is None:
         problem = _feasibility(fast, b, size, np.add.reduceat(A.data**2, A.indptr[:-1]))
     else:
-        problem = _total_variation(fast, b, size, weight)
+        problem = TotalVariation(fast, b, size, weight).problem()
     problem.name = f"tomography, seed {seed}" + ("" if tv is None else f", TV weight {tv:g}")
     problem.data = {"A": A, "phantom": phantom, "sinogram": b.reshape(angles, size)}
     return problem
@@ -44,40 +45,44 @@ def tomography(
 
 def _feasibility(A: Any, b: Array, size: int, squared_row_norms: Array) -> Problem:
     weights = 1 / (len(b) * squared_row_norms)
-
-    def F(x: Array) -> Array:
-        return (A.T @ (weights * (A @ x.ravel() - b))).reshape(size, size)
-
-    return Problem(F, np.zeros((size, size)), max_iter=1000)
+    return Problem(partial(_pull, A, b, weights), np.zeros((size, size)), max_iter=1000)
 
 
-def _total_variation(A: Any, b: Array, size: int, weight: float) -> Problem:
+def _pull(A: Any, b: Array, weights: Array, x: Array) -> Array:
+    return (A.T @ (weights * (A @ x.ravel() - b))).reshape(x.shape)
+
+
+class TotalVariation:
     """min over x ≥ 0, max over u and |p| ≤ radius of ⟨Ax − b, u⟩/a − κ‖u‖²/(2a²) + ⟨∇x, p⟩/√8.
 
     That is the objective divided by κ, with a ≈ ‖A‖ and √8 ≈ ‖∇‖, so both blocks have norm 1.
     """
-    a = float(np.linalg.norm(A @ np.ones(size * size))) / size
-    kappa = a * a / 100
-    radius, rays = weight * np.sqrt(8) / kappa, len(b)
 
-    def grad_x(x: Array, dual: Array) -> Array:
-        p = dual[rays:].reshape(2, size, size)
+    def __init__(self, A: Any, b: Array, size: int, weight: float) -> None:
+        self.A, self.b, self.size = A, b, size
+        self.a = float(np.linalg.norm(A @ np.ones(size * size))) / size
+        self.kappa = self.a * self.a / 100
+        self.radius = weight * np.sqrt(8) / self.kappa
+
+    def grad_x(self, x: Array, dual: Array) -> Array:
+        u, p = dual[: len(self.b)], dual[len(self.b) :].reshape(2, *x.shape)
         divergence = np.diff(p[0, :-1], axis=0, prepend=0, append=0)
         divergence += np.diff(p[1, :, :-1], axis=1, prepend=0, append=0)
-        return (A.T @ dual[:rays]).reshape(size, size) / a - divergence / np.sqrt(8)
+        return (self.A.T @ u).reshape(x.shape) / self.a - divergence / np.sqrt(8)
 
-    def grad_dual(x: Array, dual: Array) -> Array:
+    def grad_dual(self, x: Array, dual: Array) -> Array:
         edges = [np.diff(x, axis=0, append=x[-1:]), np.diff(x, axis=1, append=x[:, -1:])]
-        return np.append((A @ x.ravel() - b) / a, np.divide(edges, np.sqrt(8)))
+        return np.append((self.A @ x.ravel() - self.b) / self.a, np.divide(edges, np.sqrt(8)))
 
-    def prox_dual(dual: Array, tau: float) -> Array:
-        p = dual[rays:].reshape(2, -1)
+    def prox_dual(self, dual: Array, tau: float) -> Array:
+        u, p = dual[: len(self.b)], dual[len(self.b) :].reshape(2, -1)
         lengths = np.sqrt(p[0] ** 2 + p[1] ** 2)
         return np.append(
-            dual[:rays] / (1 + tau * kappa / a**2), p / np.maximum(1, lengths / radius)
+            u / (1 + tau * self.kappa / self.a**2), p / np.maximum(1, lengths / self.radius)
         )
 
-    starts = np.zeros((size, size)), np.zeros(rays + 2 * size * size)
-    problem = saddle(grad_x, grad_dual, *starts, orthant(), prox_dual)
-    problem.max_iter = 500
-    return problem
+    def problem(self) -> Problem:
+        starts = np.zeros((self.size, self.size)), np.zeros(len(self.b) + 2 * self.size**2)
+        problem = saddle(self.grad_x, self.grad_dual, *starts, orthant(), self.prox_dual)
+        problem.max_iter = 500
+        return problem

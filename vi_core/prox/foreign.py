@@ -1,0 +1,76 @@
+"""Proximal maps that are not ours: a caller's function, or a PyProximal operator."""
+
+import inspect
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from vi_core.arrays import Array, Prox, Shape, norm
+from vi_core.labels import Labels
+from vi_core.operators import Guarded, require_callable
+from vi_core.prox.base import ProxMap
+from vi_core.prox.separable import Identity
+
+
+def as_prox(prox: Any, name: str = "prox") -> Prox:
+    """The function behind `prox`. `.prox` comes first: calling a PyProximal object gives g."""
+    if prox is None:
+        return Identity()
+    homes = [kind.__module__ for kind in type(prox).__mro__]
+    if inspect.isfunction(prox) and prox.__globals__.get("__package__") == __package__:
+        raise TypeError(f"{name} must be built first: write vi.prox.{prox.__name__}(...)")
+    if homes[0].startswith("scipy.optimize") or isinstance(prox, list | tuple):
+        raise TypeError(
+            f"{name} must be a function {name}(v, tau). Pass SciPy's Bounds or (low, high) pairs "
+            "as bounds=, and its constraints as constraints="
+        )
+    if any(home.startswith("pyproximal.") for home in homes):
+        return PyProximal(prox)
+    function = getattr(prox, "prox", prox)
+    require_callable(name, function, "v", "tau")
+    return function
+
+
+def flat_prox(prox: Any, shape: Shape, labels: Labels = (), name: str = "prox") -> ProxMap:
+    """Any `prox` for an x of this shape, as a map on flat vectors."""
+    function = as_prox(prox, name)
+    if isinstance(function, ProxMap):
+        return function.on(shape, labels)
+    return Foreign(Guarded(name, function, shape, labels=labels))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Foreign(ProxMap):
+    guarded: Guarded
+
+    def __call__(self, v: Array, tau: Any = 1.0) -> Array:
+        return self.guarded(v, tau)
+
+    def gap(self, x: Array, Fx: Array, accuracy: float = np.inf) -> Array:
+        gap = super().gap(x, Fx, accuracy)
+        if accuracy == np.inf:
+            return gap
+        # A true prox moves x no further with a shorter step. One that plainly does is faulty.
+        short = x - self(x - Fx / 16, 1 / 16)
+        return short if norm(short) > max(2 * norm(gap), 1e6 * accuracy) else gap
+
+    def __repr__(self) -> str:
+        return repr(self.guarded.function)
+
+
+@dataclass(frozen=True)
+class PyProximal:
+    """Most of PyProximal's operators need flat vectors, and those that use the FFT are complex."""
+
+    operator: Any
+
+    def __call__(self, v: Array, tau: float) -> Array:
+        try:
+            value = np.reshape(self.operator.prox(np.array(v).ravel(), tau), np.shape(v))
+        except (ValueError, IndexError):
+            if np.ndim(v) == 1:
+                raise
+            value = self.operator.prox(v, tau)  # Its data have the shape of x.
+        nearly_real = np.abs(np.imag(value)).max() <= 1e-9 * np.abs([value, v]).max()
+        return np.real(value) if nearly_real else value
