@@ -132,6 +132,25 @@ def test_other_infeasible_sets_say_so(g, rest, method):
     assert not result.success and "infeasible" in result.message
 
 
+def test_a_ball_that_misses_a_halfspace_says_so_however_the_multipliers_run_off():
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        normal, target = rng.standard_normal((2, 2 + seed % 3))
+        apart = LinearConstraint(normal, rng.uniform(1.1, 3) * np.linalg.norm(normal))
+        ball = NonlinearConstraint(lambda x: x @ x, -inf, 1)
+        result = vi.solve(np.subtract, 0 * target, args=target, constraints=[apart, ball])
+        assert result.status == "infeasible", seed
+
+
+def test_a_floor_from_finite_differences_asks_for_a_jacobian():
+    def solve(**jac):
+        ball = NonlinearConstraint(lambda x: x @ x + 1e4, -inf, 1e4 + 1, **jac)
+        return vi.solve(toward, [0, 0], constraints=ball, tol=1e-11)
+
+    assert "give each constraint a jac" in solve().message
+    assert solve(jac=lambda x: 2 * x).success
+
+
 def test_neither_slow_nor_unbounded_is_called_infeasible():
     assert cases.transport().solve(method="aprg-adp", max_iter=5000).status == "max_iter"
     band = LinearConstraint([1, -1], ub=1)

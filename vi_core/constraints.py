@@ -164,6 +164,7 @@ class Lagrangian:
         self.size, self.cuts = x.size, np.cumsum([part.low.size for part in self.parts])[:-1]
         ends = np.hstack([(part.low, part.high) for part in self.parts])
         self.limits, self.dual_prox = Box(*ends), Shrink(*ends)
+        self.differenced = any(getattr(c, "jac", "") in ("2-point", "3-point") for c in constraints)
 
     def linearised(self, x: Array) -> tuple[Array, list[Any]]:
         values, transposes = zip(*(part.linearised(x) for part in self.parts), strict=True)

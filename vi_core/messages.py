@@ -48,6 +48,8 @@ def _found(judge: Judge, final: Point) -> str | None:
                 why, cure = "prox is inexact", "tighten the tolerance of prox, or use constraints="
             elif precision := judge.system.guard.precision:
                 why, cure = f"F returns {precision}", "compute F in float64"
+            elif judge.system.constraints and judge.system.constraints.differenced:
+                why, cure = "of noise in F or in finite differences", "give each constraint a jac"
             else:
                 why, cure = "of rounding or noise in F", "rtol, which scales with F"
             enough = 10.0 ** math.ceil(math.log10(2 * final.residual))

@@ -110,10 +110,12 @@ class Judge:
     def conclude(self, status: Status) -> tuple[Status, Point]:
         """The final status and the point to return, given how the loop ended."""
         trail = self.trail
-        if status in WENT_WRONG and len(trail) and not self.finding:
+        unexplained = status in WENT_WRONG and len(trail) and not self.finding
+        if unexplained and trail.last.residual <= self._blown_up:
             self._lost(trail.last.x)
         if isinstance(self.finding, evidence.Drift):
-            status = Status.DIVERGED
+            # Infeasible constraints drive their multipliers off to infinity.
+            status = Status.INFEASIBLE if self._infeasible() else Status.DIVERGED
         x, Fx, residual = trail.best if status in WENT_WRONG else trail.last
         if not np.isfinite(x).all():
             return status, Point(trail.x0, Fx, math.nan)
@@ -144,19 +146,23 @@ class Judge:
         self._idle = self._idle + 1 if still and not step_recovering else 0
         return self._idle >= 2
 
+    def _infeasible(self) -> bool:
+        if not self._feasible:
+            budget = max(2 * len(self.trail), 8 * CHECK_EVERY)
+            found = evidence.infeasibility(self.system, self.trail.best.x, self.tol, budget)
+            self._feasible, self.finding = found.feasible, found if found.proved else self.finding
+        return isinstance(self.finding, evidence.Violation)
+
     def _examine(self, at_floor: bool = False) -> Status | None:
         """Test the causes that fit a run that has stopped gaining. Only then is F called."""
         system, trail, since = self.system, self.trail, self._gained_at
-        budget, moved = max(len(trail), 4 * CHECK_EVERY), norm(trail.last.x - since)
-        stuck = len(trail) >= 2 * CHECK_EVERY
-        if not self._feasible:
-            found = evidence.infeasibility(system, trail.best.x, self.tol, 2 * budget)
-            self._feasible, self.finding = found.feasible, found if found.proved else None
-            if self.finding:
-                return Status.INFEASIBLE
+        moved, stuck = norm(trail.last.x - since), len(trail) >= 2 * CHECK_EVERY
+        if self._infeasible():
+            return Status.INFEASIBLE
         earlier = min(trail.residuals[: 3 * len(trail) // 4], default=math.inf)
         if moved >= max(1.0, norm(since)) and trail.best.residual > 0.99 * earlier:
-            self.finding = evidence.drift(system, since, trail.last.x, trail.best, budget // 2)
+            budget = max(len(trail) // 2, 2 * CHECK_EVERY)
+            self.finding = evidence.drift(system, since, trail.last.x, trail.best, budget)
             if self.finding:
                 return Status.DIVERGED
         if at_floor or (stuck and moved <= 1e-4 * max(norm(since), norm(since - trail.x0))):
