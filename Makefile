@@ -37,7 +37,7 @@ test: $(READY) ## Lint, types, unit tests, the pairing check and strict nbval
 test-browser: $(READY) ## Open each notebook in JupyterLab; needs Chromium on PATH or in CHROMIUM
 	"$(BIN)/pytest" -q -m browser tests/test_lab.py
 
-bench: $(READY) ## Measure the speed targets; takes ONLY=overhead,product,rivals,market
+bench: $(READY) ## Measure the speed targets; takes ONLY=overhead,auto (see docs/performance.md)
 	"$(BIN)/python" -m tests.bench $(ONLY)
 
 lab: $(READY) ## Open JupyterLab at the first notebook

@@ -1,8 +1,16 @@
 import sys
 
-from tests.bench import market, overhead, product, rivals
+from tests.bench import auto, market, overhead, product, rivals, scale, specialists
 
-BENCHES = {"overhead": overhead, "product": product, "rivals": rivals, "market": market}
+BENCHES = {
+    "overhead": overhead,
+    "product": product,
+    "rivals": rivals,
+    "market": market,
+    "auto": auto,
+    "specialists": specialists,
+    "scale": scale,
+}
 names = ",".join(sys.argv[1:]).split(",") if sys.argv[1:] else list(BENCHES)
 if unknown := set(names) - set(BENCHES):
     sys.exit(f"Unknown benchmark {unknown.pop()!r}: choose from {', '.join(BENCHES)}")

@@ -1,8 +1,9 @@
-"""The split Nash–Cournot model against SciPy's root finders, and its growth with the size."""
+"""`auto` and the split Nash–Cournot model against SciPy's root finders."""
 
 import time
 import tracemalloc
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 from scipy.optimize import root
@@ -56,17 +57,23 @@ def split(m, seed=1):
     return result
 
 
+def unsplit(m, seed):
+    assert vi.problems.nash_cournot(m, seed).solve(method="auto", tol=TOL).success
+
+
 def run():
     methods, met = ("hybr", "krylov", "df-sane"), True
     header(
         f"Nash–Cournot to a residual of {TOL}, in seconds",
         "market",
+        "auto",
         "split aPRG-adp",
         *methods,
-        "best rival / ours",
+        "best rival / auto",
+        "best rival / split",
     )
-    for m, seed in (500, 2), (1000, 1), (1000, 3), (3000, 1), (5000, 1):
-        (ours,) = interleaved([lambda m=m, seed=seed: split(m, seed)], 5)
+    for m, seed in (500, 2), *((1000, seed) for seed in range(1, 6)), (3000, 1), (5000, 1):
+        ours = interleaved([partial(unsplit, m, seed), partial(split, m, seed)], 5)
         market = vi.problems.nash_cournot(m, seed)
         # MINPACK cannot be interrupted, and one dense factorisation at m = 5000 outlasts PATIENCE.
         rivals = [
@@ -74,17 +81,13 @@ def run():
             for name in methods
         ]
         cells = [
-            "not run" if r is None else f"{r[0]:.2f}" if r[1] <= TOL else f"fails ({r[1]:.0e})"
+            "not run" if r is None else f"{r[0]:.3f}" if r[1] <= TOL else f"fails ({r[1]:.0e})"
             for r in rivals
         ]
-        gain = min((r[0] for r in rivals if r and r[1] <= TOL), default=np.inf) / ours
-        row(
-            f"{m}/{seed}",
-            f"{ours:.2f}",
-            *cells,
-            f"{gain:.1f}" if gain < np.inf else "none solves it",
-        )
-        met &= m < 3000 or gain >= TARGET
+        best = min((r[0] for r in rivals if r and r[1] <= TOL), default=np.inf)
+        gains = [f"{best / seconds:.1f}" if best < np.inf else "" for seconds in ours]
+        row(f"{m}/{seed}", *(f"{seconds:.3f}" for seconds in ours), *cells, *gains)
+        met &= (m < 1000 or best >= TARGET * ours[0]) and (m < 3000 or best >= TARGET * ours[1])
     header(
         "Growth of the split model, seed 1", "firms", "iterations", "seconds", "peak memory (MB)"
     )

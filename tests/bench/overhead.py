@@ -10,9 +10,9 @@ from tests.bench import header, interleaved, row
 ITERATIONS, FIRST_STEP, TARGET = 2000, 0.1, 1.15
 
 
-def bare(F, x0, norm):
+def bare(F, x0, norm, iterations=ITERATIONS):
     x, y, Fy, step, older = x0, x0, F(x0), FIRST_STEP, FIRST_STEP
-    for _ in range(ITERATIONS):
+    for _ in range(iterations):
         y_new = np.maximum(x - step * Fy, 0.0)
         F_new = F(y_new)
         L = norm(F_new - Fy) / norm(y_new - y)

@@ -1,0 +1,59 @@
+"""Many unknowns and many blocks: peak memory, and the cost of a product of simplices."""
+
+import resource
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+
+import vi_core as vi
+from tests.bench import header, interleaved, row
+from tests.bench.overhead import bare
+
+MILLION_TARGET = 1.5e9
+
+
+def million():
+    result = vi.problems.nash_cournot(10**6).solve(method="auto")
+    assert result.success
+    return result.nfev
+
+
+def ten_million(through_solve):
+    slopes, x0 = np.geomspace(1, 1e3, 10**7), np.zeros(10**7)
+    if through_solve:
+        vi.solve(lambda x: slopes * x - 1, x0, vi.prox.orthant(), max_iter=150)
+    else:
+        bare(lambda x: slopes * x - 1, x0, np.linalg.norm, 150)
+
+
+def with_peak(function, *arguments):
+    value = function(*arguments)
+    unit = 1 if sys.platform == "darwin" else 1024
+    return value, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+
+
+def alone(*call):
+    """The value of a call in a new process, and that process's peak resident bytes."""
+    # A child that is forked, even to be replaced, would inherit this process's own peak.
+    with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
+        return pool.submit(with_peak, *call).result()
+
+
+def run():
+    header("Peak memory of a whole process", "run", "GB")
+    evaluations, peak = alone(million)
+    row(f"auto on a market of a million firms, {evaluations} evaluations", f"{peak / 1e9:.2f}")
+    for name, through_solve in ("`solve`", True), ("a bare loop", False):
+        _, used = alone(ten_million, through_solve)
+        row(f"aPRG-adp on ten million unknowns, in {name}", f"{used / 1e9:.2f}")
+
+    rng, simplex = np.random.default_rng(0), vi.prox.simplex()
+    sizes = rng.integers(2, 7, 528)
+    product, v = vi.prox.product(*((simplex, size) for size in sizes)), rng.random(sizes.sum())
+    blocks = np.split(v, np.cumsum(sizes)[:-1])
+    calls = [lambda: product(v, 1.0), lambda: [simplex(block, 1.0) for block in blocks]]
+    header("A projection on 528 simplices", "`product` (ms)", "one by one (ms)")
+    row(*(f"{1e3 * seconds:.2f}" for seconds in interleaved(calls, 51)))
+    return peak <= MILLION_TARGET
