@@ -32,6 +32,12 @@ def test_the_markets_need_no_split(m, seed):
         )
 
 
+def test_its_probes_shrink_to_see_a_slope_that_is_steep_only_near_the_solution():
+    # Unlike the others, this seed was used in tuning: probes of a fixed width fail on it.
+    supply = solved(vi.problems.nash_cournot(10_000, 34), 4000).x
+    assert_allclose(supply, vi.problems.nash_cournot(10_000, 34, split=True).solve().x, atol=1e-6)
+
+
 def test_any_units():
     for seed in range(100):
         problem = cases.in_units(seed)

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, linprog, minimize
+from threadpoolctl import threadpool_limits
 
 import vi_core as vi
 from tests import cases
@@ -87,6 +88,8 @@ def compare(cells, ours, rival, name):
     row(*cells, f"{1e3 * mine:,.0f}", f"{1e3 * theirs:,.0f}", f"{winner}, by {gain:.1f}")
 
 
+# NumPy and SciPy each bring a BLAS, and their idle threads would slow each other down.
+@threadpool_limits.wrap(1)
 def run():
     header("Smooth minimisation", "problem", "residual", "auto (ms)", "L-BFGS-B (ms)", "faster")
     smooth = {

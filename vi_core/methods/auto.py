@@ -36,7 +36,7 @@ def auto(F: Operator, prox: ProxMap, x0: Array, step: float | None = None) -> It
         if prox.vector_steps:
             d = by_distance(prox, d, x - began)
             for _ in range(2 if count else 4):
-                d = by_slopes(F, prox, d, x, Fx, rng)
+                d = by_slopes(F, prox, d, x, Fx, x - began, rng)
         step, length = None, max(BURST, wasted)
         memory = min(memory + memory // 3, longest)
     scaled = Rescaled(F, prox, d, x, Fx)

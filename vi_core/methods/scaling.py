@@ -13,8 +13,8 @@ from vi_core.methods.iterate import Iterate
 from vi_core.prox.base import Domain, ProxMap
 
 PROBES = 3
-# Relative to u. It is large enough for an F in float32.
-PERTURBATION = 1e-4
+# Relative to u. The widest is large enough for an F in float32.
+FINEST_PROBE, WIDEST_PROBE = 1e-12, 1e-4
 LEAST_MOVE, WIDEST = 0.003, 1e25
 
 
@@ -51,9 +51,16 @@ def by_distance(prox: ProxMap, d: Array, move: Array) -> Array:
     return _normalised(prox, d * np.sqrt(np.maximum(travelled / _rms(travelled), LEAST_MOVE)))
 
 
-def by_slopes(F: Operator, prox: ProxMap, d: Array, x: Array, Fx: Array, rng: Generator) -> Array:
-    """One sweep towards units in which every row of F's Jacobian has the same norm."""
-    size, squares = PERTURBATION * (_rms(x / d) or 1.0), np.zeros_like(x)
+def by_slopes(
+    F: Operator, prox: ProxMap, d: Array, x: Array, Fx: Array, move: Array, rng: Generator
+) -> Array:
+    """One sweep towards units in which every row of F's Jacobian has the same norm.
+
+    The probes shrink with the run's last move: a wider one would miss a slope that is steep only
+    near x, as a root's is.
+    """
+    scale, squares = _rms(x / d) or 1.0, np.zeros_like(x)
+    size = np.clip(_rms(move / d) or math.inf, FINEST_PROBE * scale, WIDEST_PROBE * scale)
     for _ in range(PROBES):
         nudge = size * d * rng.standard_normal(x.size)
         for sign in 1, -1:  # At a bound, only one of the two moves the unknown.
