@@ -20,7 +20,7 @@
 #
 # The paper's best method fails on four of its ten markets, needs tens of thousands of iterations on its
 # largest HpHard, and reconstructs a grainy image. Each has a cure. The market and the image need only a better model; for HpHard
-# we wrap aPRG-adp in an accelerator. **Nothing in this notebook is from the paper.**
+# we wrap aPRG-adp in an accelerator. A second method, `auto`, solves the markets as they stand. **Nothing in this notebook is from the paper.**
 
 # %% tags=["parameters"]
 output_dir = None  # `make reproduce` passes the folder for the figures.
@@ -39,6 +39,7 @@ from vi_core.paper import figures
 from vi_core.paper.execute import ImageQuality
 from vi_core.paper.results import recall
 from vi_core.paper.runs import MARKETS
+from vi_core.paper.suite import HELD_OUT
 from vi_core.style import line
 
 results = recall()
@@ -137,7 +138,9 @@ page.table(["firms", "solved", "iterations"], rows)
 # $$G(z) = y - \tau F(y), \qquad y = \operatorname{prox}_{\tau g}(z) .$$
 #
 # At a fixed point, $y$ is a solution. The blend $z$ may be anywhere, but $F$ only sees outputs of the proximal map, so it
-# is evaluated at feasible points only. The memory is two arrays of 30 vectors.
+# is evaluated at feasible points only. Where $F$ is bounded, a point very far away can look better than a near one. So a
+# blend may leave the best point by no more than that point's distance from the origin or from the start, whichever is larger.
+# The memory is two arrays of 30 vectors.
 #
 # Anderson acceleration alone can wander off, so `aprg-acc` alternates. A *burst* of aPRG-adp supplies the step $\tau$. An
 # *excursion* of Anderson steps follows, for as long as it makes progress and keeps up with the burst's pace.
@@ -190,7 +193,8 @@ page.table(["evaluations of F", "aPRG-adp", "aPRG-acc", "gain"], rows)
 
 # %%
 suite = results.frame("suite").pivot(index=["family", "seed"], columns="method")
-work, solved = suite.evaluations, suite.converged.astype(bool)
+pair = ["aprg-adp", "aprg-acc"]
+work, solved = suite.evaluations[pair], suite.converged[pair].astype(bool)
 figure, (left, right) = figures.panels("beyond_suite")
 left.loglog([20, 2e5], [20, 2e5], color="0.5", linewidth=0.8, label="equal work")
 left.loglog([20, 2e5], [30, 3e5], ":", color="0.5", label="1.5 times the work")
@@ -219,21 +223,67 @@ page.table(["family", "aPRG-adp solves", "aPRG-acc solves", "median work ratio",
 print(
     f"aPRG-acc does more work on {(ratio > 1).sum()} of {len(ratio)} problems, at worst {ratio.max():.2f} times as much."
 )
-markets = results.frame("accelerated", problem="nash_cournot")
-print(f"Of the paper's ten markets, without the split, it solves {markets.converged.sum()}.")
 
 # %% [markdown]
 # A run that reached the cap counts with the work that it had done by then. The gain is least where aPRG-adp is
-# quick already. A suite is only a sample, and losses do exist. Where $F$ is
-# nearly constant, an excursion has no slope to learn from, and its work is wasted:
-
-# %%
-plain, fast = (vi.solve(np.arctan, 1e9, method=name) for name in ("aprg-adp", "aprg-acc"))
-print(f"arctan from 1e9: {about(plain.nfev)} evaluations, and {about(fast.nfev)} accelerated")
+# quick already. For times against direct solvers, such as an active-set Newton method, run `make bench`, or see
+# [its results](../docs/performance.md).
 
 # %% [markdown]
-# For times against direct solvers, such as an active-set Newton method, run `make bench`, or see
-# [its results](../docs/performance.md).
+# ## A step for each unknown needs no new model
+#
+# The split needed us to see which term was steep. The method `auto` finds that out by itself. Measure each unknown
+# in a unit of its own, $x_i = d_i u_i$. The problem in $u$ is still monotone, and one step $\tau$ on $u$ is a step
+# $\tau d_i^2$ on $x_i$. So the steep firm can take tiny steps while the others take long ones.
+#
+# `auto` works in rounds, each a burst and an excursion. Between rounds it calls $F$ at a few nearby points to
+# see how steep each $F_i$ is, and chooses new units $d$. [The manual](../docs/solving.md) gives the details and
+# the guarantee. Here are the paper's ten markets again, as the paper states them. The counts are evaluations
+# of $F$, and include those extra calls.
+
+# %%
+rows, on_markets = [], []
+for m, seed in MARKETS:
+    original = vi.problems.nash_cournot(m, seed)
+    result = original.solve(method="auto")
+    confirmed = result.success and np.allclose(result.x, equilibrium(**original.data), rtol=0, atol=1e-6)
+    on_markets.append(confirmed and result.nfev <= 1500)
+    others = (
+        results.one("table1", m=m, seed=seed, method="aprg-adp"),
+        results.one("accelerated", m=m, seed=seed, problem="nash_cournot"),
+    )
+    counts = (f"{run.evaluations:,}" if run.converged else "unsolved" for run in others)
+    rows.append((f"{m}/{seed}", *counts, about(result.nfev), confirmed))
+page.table(["market", "aPRG-adp (recorded)", "aPRG-acc (recorded)", "auto", "root search agrees"], rows)
+
+# %% [markdown]
+# Most of the suite is well scaled already, so there new units have little to offer, and the extra calls still cost. The table
+# divides the work of `auto` by that of `aprg-acc`: a ratio above 1 is a loss. Its constants too were chosen on other
+# seeds, and without the four families marked as held out.
+
+# %%
+auto_ratio = suite.evaluations["auto"] / suite.evaluations["aprg-acc"]
+rows = [
+    (
+        family + " (held out)" * (family in HELD_OUT),
+        suite.converged.loc[family, "auto"].sum(),
+        f"{auto_ratio[family].median():.2f}",
+        f"{auto_ratio[family].max():.2f}",
+    )
+    for family in auto_ratio.groupby("family").median().sort_values().index
+]
+page.table(["family (recorded)", "auto solves", "median work ratio", "worst"], rows)
+print(
+    f"Over all {len(auto_ratio)} problems the median is {auto_ratio.median():.2f}, and auto loses on {(auto_ratio > 1).sum()}."
+)
+
+# %% [markdown]
+# A suite is only a sample, and plain aPRG-adp can beat both methods. The cube root has another slope at every distance from
+# its zero, so what a long memory has learned is soon out of date:
+
+# %%
+for name in "aprg-adp", "aprg-acc", "auto":
+    print(f"{name}: {about(vi.solve(np.cbrt, 1e9, method=name).nfev)} evaluations")
 
 # %% [markdown]
 # ## A better model gives a better picture
@@ -327,6 +377,11 @@ page.table(
         ),
         ("aPRG-acc gains at least 6 times on HpHard and the rotation", min(gains.values()) >= 6),
         ("On the suite it never needs more than 1.5 times the work", ratio.max() <= 1.5),
+        ("auto solves the paper's ten markets as they stand, within 1,500 evaluations", all(on_markets)),
+        (
+            "auto solves the whole suite, with no more work than aPRG-acc in the median",
+            suite.converged["auto"].all() and auto_ratio.median() <= 1,
+        ),
         ("Total variation gives the best image", max(scores, key=scores.get) == "Total variation (ours)"),
     ],
 )

@@ -18,7 +18,7 @@
 #
 # **How do I solve a problem of mine, know that the answer is right, and race a method of mine?**
 #
-# Each takes about ten lines. We model three problems and check each answer by other means. Then we see what a
+# Each takes about ten lines. We model four problems and check each answer by other means. Then we see what a
 # failure looks like, and add a method.
 
 # %% tags=["parameters"]
@@ -32,7 +32,7 @@ import cvxpy as cp
 import matplotlib.pyplot as plt
 import numpy as np
 import pyproximal
-from scipy.optimize import linprog
+from scipy.optimize import LinearConstraint, linprog
 from support import page
 from support.page import about
 
@@ -42,8 +42,11 @@ import vi_core as vi
 # ## A problem is an operator, a start and a proximal map
 #
 # `F` maps an array to an array of the same shape. The proximal map holds the constraints and any term that is not
-# smooth; leave it out if there are none. The default method, aPRG-adp, needs no step. Here we ask for $x \ge 0$ with
-# $F(x) \ge 0$, and with one of the two zero in each coordinate.
+# smooth; leave it out if there are none. Here we ask for $x \ge 0$ with $F(x) \ge 0$, and with one of the two zero in
+# each coordinate.
+#
+# **For a problem of your own, pass `method="auto"`.** It needs no step, and it [learns the scale of each
+# unknown](08_beyond_the_paper.ipynb), so you can keep your problem's natural units. Leave it out to get the paper's aPRG-adp.
 
 
 # %%
@@ -51,11 +54,12 @@ def F(x: np.ndarray) -> np.ndarray:
     return np.array([x[0] ** 3 + x[1] - 8, x[1] - x[0] + 3])
 
 
-result = vi.solve(F, x0=[1, 1], prox=vi.prox.orthant())
+result = vi.solve(F, x0=[1, 1], prox=vi.prox.orthant(), method="auto")
 print(result.message, result.x.round(6))
 
 # %% [markdown]
 # Always look at `result.success`: it is true only if the residual of `result.x` is at most `tol`, by default $10^{-8}$.
+# If the values of $F$ are huge, rounding may put that out of reach: `rtol=1e-10` asks for that share of the first residual instead.
 # For a long solve, `progress=True` shows a bar, and interrupting the kernel returns the point reached so far.
 #
 # | your constraint or term | `prox=` |
@@ -67,6 +71,9 @@ print(result.message, result.x.round(6))
 # | a different one for each block of $x$ | `vi.prox.product((prox, size), ...)` |
 # | any convex set | `vi.prox.from_cvxpy(variable, constraints)` |
 # | anything else | a PyProximal operator, or your own function `prox(v, tau)` |
+#
+# For several constraints at once, do not apply one projection after another: the result is no projection on the
+# intersection, and the answer will be wrong. Use `constraints=`, as the transport plan below does.
 
 # %% [markdown]
 # ## A zero-sum game, checked by linear programming
@@ -80,7 +87,7 @@ simplex = vi.prox.simplex()
 game = vi.problems.saddle(
     lambda x, y: A @ y, lambda x, y: A.T @ x, np.ones(8) / 8, np.ones(10) / 10, simplex, simplex
 )
-x, y = game.split(game.solve(method="aprg-acc"))
+x, y = game.split(game.solve(method="auto"))
 
 # The row player's linear programme: the least v with Aᵀx ≤ v.
 lp = linprog(
@@ -89,7 +96,27 @@ lp = linprog(
 print(f"Value {x @ A @ y:.6f}, by linprog {lp.fun:.6f}. Same strategy: {np.allclose(x, lp.x[:8], atol=1e-6)}")
 
 # %% [markdown]
-# We used [`aprg-acc`](08_beyond_the_paper.ipynb) because games circle their solution, which is aPRG-adp's slowest case.
+# ## A transport plan, with constraints as SciPy writes them
+#
+# In Dantzig's textbook example, two canneries can supply 350 and 600 cases, and three markets need 325, 300 and 275. The
+# unknown $x_{ij}$ is the number of cases sent from cannery $i$ to market $j$, and $F$ is what each case costs: here, a
+# constant. `bounds` and `constraints` take SciPy's objects, which act on $x$ flattened row by row. With either of them, the
+# default method is `auto`.
+
+# %%
+cost = 90 * np.array([[2.5, 1.7, 1.8], [2.5, 1.8, 1.4]])  # Dollars a case, as in GAMS's model `trnsport`.
+sent, received = np.kron(np.eye(2), np.ones(3)), np.kron(np.ones(2), np.eye(3))
+supply, demand = LinearConstraint(sent, ub=[350, 600]), LinearConstraint(received, lb=[325, 300, 275])
+plan = vi.solve(lambda x: cost, np.zeros((2, 3)), bounds=(0, None), constraints=[supply, demand])
+
+lp = linprog(cost.ravel(), np.r_[sent, -received], np.r_[supply.ub, -demand.lb])
+print(f"The plan costs ${(cost * plan.x).sum():,.0f}, and linprog's ${lp.fun:,.0f}.")
+print("One more case at each market would cost", -plan.multipliers[1].round(2))
+print("linprog says", -lp.ineqlin.marginals[2:].round(2))
+
+# %% [markdown]
+# `multipliers` has an array for each constraint, with the price of each of its limits. A price is positive at an upper
+# limit and negative at a lower one, hence the minus sign. A convex `NonlinearConstraint` works in the same way.
 
 # %% [markdown]
 # ## A lasso, checked by CVXPY
@@ -102,7 +129,7 @@ rng = np.random.default_rng(2)
 B, truth = rng.standard_normal((40, 100)), np.zeros(100)
 truth[[5, 30, 52, 71, 90]] = 2, -1.5, 1, 2.5, -2
 b = B @ truth + 0.1 * rng.standard_normal(40)
-lasso = vi.problems.affine(B.T @ B, -B.T @ b, vi.prox.l1(2.0)).solve()
+lasso = vi.problems.affine(B.T @ B, -B.T @ b, vi.prox.l1(2.0)).solve(method="auto")
 
 z = cp.Variable(100)
 cp.Problem(cp.Minimize(cp.sum_squares(B @ z - b) / 2 + 2 * cp.norm1(z))).solve(solver="CLARABEL")
@@ -118,12 +145,12 @@ page.show(figure)
 print("The five largest are at", np.sort(np.argsort(-np.abs(lasso.x))[:5]))
 
 # %% [markdown]
-# PyProximal's operators work as they are. And a set with no formula for its projection can be written in CVXPY's
+# Most of PyProximal's operators can serve as `prox`; [the manual](../docs/solving.md) lists those that need care. And a set with no formula for its projection can be written in CVXPY's
 # constraints, at the price of a small conic programme in each iteration. Here we find the point nearest to $(2, 1, 0)$ in
 # a ball cut by a plane.
 
 # %%
-other = vi.problems.affine(B.T @ B, -B.T @ b, pyproximal.L1(sigma=2.0)).solve()
+other = vi.problems.affine(B.T @ B, -B.T @ b, pyproximal.L1(sigma=2.0)).solve(method="auto")
 print("PyProximal gives the same:", np.allclose(other.x, lasso.x, atol=1e-7))
 
 v = cp.Variable(3)
@@ -153,7 +180,7 @@ def minutes(routes: np.ndarray) -> np.ndarray:
 
 
 traffic = vi.Problem(minutes, [2, 2, 2], vi.prox.simplex(6))
-flows = traffic.solve().x
+flows = traffic.solve(method="auto").x
 times = minutes(flows)
 page.table(
     ["route", "thousand cars an hour", "minutes"],
@@ -191,6 +218,8 @@ print("The game with a wrong sign has an offending pair:", (both_minimise(p) - b
 # %%
 failures = {
     "no solution": vi.solve(lambda x: -np.ones(2), [0, 0], vi.prox.orthant()),
+    "infeasible": vi.solve(F, [1, 1], bounds=(0, 1), constraints=LinearConstraint([1, 1], lb=3)),
+    "badly scaled": vi.solve(lambda x: [1, 1e3, 1e6] * (x - 1), np.zeros(3), max_iter=3000),
     "too long a step": vi.solve(lambda x: 4 * x, [1.0], method="aprg", step=1),
     "not monotone": vi.solve(lambda x: -x, [1.0]),
     "undefined at the start": vi.solve(lambda x: np.log(x - 5), [0.0]),
@@ -234,7 +263,7 @@ entrants = [
     {"method": "extragradient", "step": step},
     {"method": "aprg", "step": 1.98 * step},
 ]
-race = vi.race(game, [*entrants, "aprg-adp", "aprg-acc"], tol=1e-6, max_iter=5000)
+race = vi.race(game, [*entrants, "aprg-adp", "auto"], tol=1e-6, max_iter=5000)
 
 figure, ax = plt.subplots(figsize=(7, 3.8))
 race.plot(by="evaluations", ax=ax).set(xscale="log", title="The zero-sum game")

@@ -93,7 +93,7 @@ def test_l1_agrees_with_pyproximal(v, tau):
         (pyproximal.Nuclear((2, 2), 3.5), [[0, 0], [0, -0.5]]),
     ],
 )
-def test_pyproximal_operators_work_as_they_are(operator, expected):
+def test_pyproximal_operators_give_their_closed_forms(operator, expected):
     result = vi.solve(lambda x: x - [[3, 0], [0, -4]], np.zeros((2, 2)), operator)
     assert result.success
     assert_allclose(result.x, expected, atol=1e-7)

@@ -140,6 +140,11 @@ def test_the_callbacks_time_is_left_out_after_a_restart_too(monkeypatch):
     assert result.nit > 512 and not result.history.seconds.any()
 
 
+def test_a_long_plateau_in_a_box_costs_no_extra_evaluations():
+    result = vi.problems.hphard(200, "C2").solve(method="aprg")
+    assert result.success and result.nfev == result.nit + 1
+
+
 def test_the_loop_holds_few_vectors():
     slopes, x0 = np.geomspace(1, 1e3, 100_000), np.zeros(100_000)
     tracemalloc.start()

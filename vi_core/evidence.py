@@ -90,6 +90,8 @@ def drift(system: System, origin: Array, x: Array, best: Point, budget: int) -> 
         return y
 
     far = into_domain(system.prox, origin + leap * (x - origin) / norm(x - origin))
+    if not norm(far - origin) >= leap / 10:
+        return None  # The domain ends that way.
     with suppress(NoUsableStep):
         for y, Fy, *_ in islice(aprg_acc(system.F.evaluate, prox, far), budget):
             assert Fy is not None

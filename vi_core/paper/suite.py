@@ -95,12 +95,13 @@ FAMILIES: dict[str, Callable[[Generator, int], Problem]] = {
     "linear programme": _linear_programme,
     "flat root": _flat_root,
     "market": lambda rng, n: nash_cournot(n // 3, int(rng.integers(1000, 10**6))),
-    # The constants of aprg-acc were chosen without a look at the families from here on.
     "ball": lambda rng, n: _linear(rng, n, n // 4, 1.0, prox.ball(5.0)),
     "exponential": lambda rng, n: _bent(rng, n, np.expm1, prox.orthant()),
     "entropic game": _entropic_game,
     "obstacle": _obstacle,
 }
+# The constants of aprg-acc and auto were chosen without a look at these families.
+HELD_OUT = ("ball", "exponential", "entropic game", "obstacle")
 WITH_KNOWN_L = ("box", "mostly skew", "matrix game", "lasso", "degenerate", "ball")
 
 
