@@ -59,7 +59,7 @@ print(result.message, result.x.round(6))
 
 # %% [markdown]
 # Always look at `result.success`: it is true only if the residual of `result.x` is at most `tol`, by default $10^{-8}$.
-# If the values of $F$ are huge, rounding may put that out of reach: `rtol=1e-10` asks for that share of the first residual instead.
+# If the values of $F$ are huge, rounding may put that out of reach: `rtol=1e-12` asks for that share of the first residual instead.
 # For a long solve, `progress=True` shows a bar, and interrupting the kernel returns the point reached so far.
 #
 # | your constraint or term | `prox=` |
@@ -116,7 +116,8 @@ print("linprog says", -lp.ineqlin.marginals[2:].round(2))
 
 # %% [markdown]
 # `multipliers` has an array for each constraint, with the price of each of its limits. A price is positive at an upper
-# limit and negative at a lower one, hence the minus sign. A convex `NonlinearConstraint` works in the same way.
+# limit and negative at a lower one, hence the minus sign. Prices need not be unique: raise the first demand to 375,
+# which uses up all the supply, and the two solvers may choose different ones. A convex `NonlinearConstraint` works in the same way.
 
 # %% [markdown]
 # ## A lasso, checked by CVXPY

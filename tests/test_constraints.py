@@ -140,6 +140,9 @@ def test_a_ball_that_misses_a_halfspace_says_so_however_the_multipliers_run_off(
         ball = NonlinearConstraint(lambda x: x @ x, -inf, 1)
         result = vi.solve(np.subtract, 0 * target, args=target, constraints=[apart, ball])
         assert result.status == "infeasible", seed
+    for least in 2, 3, 5, 1e4:
+        apart = LinearConstraint([1, 1], least)
+        assert vi.solve(toward, [0, 0], constraints=[apart, ball]).status == "infeasible", least
 
 
 def test_a_floor_from_finite_differences_asks_for_a_jacobian():
@@ -149,6 +152,33 @@ def test_a_floor_from_finite_differences_asks_for_a_jacobian():
 
     assert "give each constraint a jac" in solve().message
     assert solve(jac=lambda x: 2 * x).success
+
+
+@pytest.mark.parametrize("x0", [[0, 0], [0.1, 0.1], [100, 100], [1e4, 1e4], [0, 50]])
+def test_finite_differences_see_an_infinite_slope_at_the_edge(x0):
+    output = NonlinearConstraint(lambda x: x[0] ** 0.6 * x[1] ** 0.3, 1000, inf)
+    result = vi.solve(lambda x: [20, 0.1], x0, bounds=(0, None), constraints=output)
+    assert result.success  # Cobb–Douglas: the costs are in the ratio of the exponents.
+    assert_allclose(result.x, (1000 / 100**0.3) ** (1 / 0.9) * np.array([1, 100]), rtol=1e-7)
+
+
+@pytest.mark.parametrize("x0", [[0, 0], [2, 2]])
+def test_a_kink_that_traps_finite_differences_is_no_proof_of_infeasibility(x0):
+    def solve(**jac):
+        mean = NonlinearConstraint(lambda x: np.sqrt(x[0] * x[1]), 1, inf, **jac)
+        return vi.solve(lambda x: [20, 0.1], x0, bounds=(0, None), constraints=mean)
+
+    message = solve().message
+    assert "a jac" in message and "infeasible" not in message and "no solution" not in message
+    exact = solve(jac=lambda x: np.sqrt(x[::-1] / x) / 2)
+    assert_allclose(exact.x, [200**-0.5, 200**0.5], rtol=1e-6)
+
+
+def test_a_finite_slope_at_the_edge_is_no_obstacle():
+    curved = NonlinearConstraint(lambda x: (x**1.5).sum(), -inf, 1)
+    result = vi.solve(lambda x: [1, -1], [0, 0], bounds=(0, None), constraints=curved)
+    assert result.success
+    assert_allclose([*result.x, *result.multipliers[0]], [0, 1, 2 / 3], atol=1e-7)
 
 
 def test_neither_slow_nor_unbounded_is_called_infeasible():
@@ -255,9 +285,15 @@ def test_an_own_method_keeps_its_options_of_the_same_names():
         ({"constraints": LinearConstraint([1, 1], 1, 0)}, r"constraints\[0\] is empty"),
         ({"constraints": LinearConstraint([1, 1], 0, keep_feasible=True)}, "kept feasible"),
         ({"constraints": NonlinearConstraint(sum, [0, 0], 1)}, "1 rows"),
-        ({"constraints": NonlinearConstraint(sum, 0, 1, jac=lambda x: [1, 1, 1])}, "shape"),
+        (
+            {"constraints": NonlinearConstraint(sum, 0, 1, jac=lambda x: [1, 1, 1])},
+            r"\.jac returned",
+        ),
         ({"constraints": NonlinearConstraint(sum, 0, 1, jac="4-point")}, "jac"),
         ({"args": (1,)}, r"F\(x, args\[0\]\)"),
+        ({"args": [1, 2]}, "go in a tuple"),
+        ({"bounds": (0, np.ones(2))}, r"Bounds\(low, high\)"),
+        ({"constraints": LinearConstraint([1, 1], ub=np.nan)}, r"limit of constraints\[0\]"),
         ({"rtol": -1}, "rtol"),
         ({"maxiter": 5}, "Did you mean max_iter"),
     ],

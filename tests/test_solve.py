@@ -171,6 +171,7 @@ def test_progress_shows_a_bar_and_the_result_prints(capsys):
         ({"x0": "12"}, "x0"),
         ({"F": M}, "F must be a function"),
         ({"F": lambda x: x[:1]}, "F returned shape"),
+        ({"F": lambda x: x @ x}, "pass its gradient"),
         ({"F": lambda x: x[:, None]}, "F returned shape"),
         ({"F": lambda x: None}, "F must return real"),
         ({"F": lambda x: 1j * x}, "F must return real"),

@@ -7,11 +7,13 @@ of v, which is separable. The joint operator is monotone, and nothing is project
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from vi_core.arrays import EPSILON, Array, Operator, Prox, Shape, real_array
+from vi_core.arrays import Array, Operator, Prox, Shape, real_array
+from vi_core.differences import differenced
 from vi_core.labels import labels_of
 from vi_core.operators import is_domain_error, require_callable
 from vi_core.prox.base import fitting
@@ -37,9 +39,10 @@ def with_bounds(prox: Any, bounds: Any, shape: Shape) -> Prox:
         ends = bounds.lb, bounds.ub
     else:
         pairs = np.array(list(bounds) if isinstance(bounds, Iterator) else bounds, dtype=object)
-        if pairs.shape not in ((2,), (1, 2), (size, 2)):
+        if pairs.shape not in ((2,), (1, 2), (size, 2)) or any(map(np.ndim, pairs.flat)):
             raise ValueError(
-                f"bounds must be a scipy.optimize.Bounds, one (low, high) pair, or {size} of them"
+                f"bounds must be one (low, high) pair of numbers, or {size} of them. "
+                "For arrays of lows and highs, write scipy.optimize.Bounds(low, high)"
             )
         ends = pairs[..., 0], pairs[..., 1]
     low, high = (
@@ -63,6 +66,7 @@ class Constraint:
     """low ≤ c(x) ≤ high, where `linearised(x)` gives c(x) and the transpose of its Jacobian."""
 
     linearised: Callable[[Array], tuple[Array, Any]]
+    row_norms: Callable[[Array], Array]
     low: Array
     high: Array
 
@@ -84,6 +88,10 @@ def _read(name: str, given: Any, x: Array) -> Constraint:
             raise ValueError(f"{name}.jac must be a function, '2-point', '3-point' or 'cs'")
         rows = _rows(given, x)
         linearised = _nonlinear(name, given, rows)
+
+        def row_norms(x: Array) -> Array:
+            return _column_norms(linearised(x)[1])
+
     else:
         A = (
             sparse.csr_array(given.A, dtype=float)
@@ -93,15 +101,22 @@ def _read(name: str, given: Any, x: Array) -> Constraint:
         real_array(f"{name}.A", np.append(A.data, 0) if sparse.issparse(A) else np.append(A, 0))
         if A.shape[1] != x.size:
             raise ValueError(f"{name}.A has {A.shape[1]} columns, but x has {x.size} unknowns")
-        rows, transposed = A.shape[0], A.T
+        rows, transposed, norms = A.shape[0], A.T, _column_norms(A.T)
 
         def linearised(x: Array) -> tuple[Array, Any]:
             return A @ x, transposed
 
+        def row_norms(x: Array) -> Array:
+            return norms
+
     ends = intervals(name, given.lb, given.ub) if rows else (np.empty(0), np.empty(0))
     if any(end.size not in (1, rows) for end in ends):
         raise ValueError(f"{name} has {rows} rows, but its limits have {max(map(np.size, ends))}")
-    return Constraint(linearised, *(np.broadcast_to(end.ravel(), rows) for end in ends))
+    return Constraint(linearised, row_norms, *(np.broadcast_to(end.ravel(), rows) for end in ends))
+
+
+def _column_norms(A: Any) -> Array:
+    return np.sqrt((A * A).sum(axis=0))
 
 
 def _rows(given: Any, x: Array) -> int:
@@ -116,9 +131,9 @@ def _rows(given: Any, x: Array) -> int:
 def _nonlinear(name: str, given: Any, rows: int) -> Callable[[Array], tuple[Array, Any]]:
     from scipy import sparse
 
-    def call(function: Callable[..., Any], x: Array, shape: Shape) -> Any:
+    def call(part: str, x: Array, shape: Shape) -> Any:
         try:
-            value = function(x.copy())
+            value = getattr(given, part)(x.copy())
         except (ArithmeticError, ValueError) as error:
             if not is_domain_error(error):
                 raise
@@ -127,33 +142,21 @@ def _nonlinear(name: str, given: Any, rows: int) -> Callable[[Array], tuple[Arra
         if value.shape != shape and (
             math.prod(value.shape) != math.prod(shape) or min(shape) > 1 < len(shape)
         ):
-            raise ValueError(f"a function of {name} returned shape {value.shape}, not {shape}")
+            raise ValueError(f"{name}.{part} returned shape {value.shape}, not {shape}")
         return value.reshape(shape)
 
     def c(x: Array) -> Array:
-        return call(given.fun, x, (rows,))
+        return call("fun", x, (rows,))
 
-    def linearised(x: Array) -> tuple[Array, Any]:
-        if callable(given.jac):
-            return c(x), call(given.jac, x, (rows, x.size)).T
+    @lru_cache(maxsize=1)  # The residual asks again where the operator has just been.
+    def at(point: bytes) -> tuple[Array, Any]:
+        x = np.frombuffer(point)
         value = c(x)
-        return value, np.array([_slope(c, x, value, i, given) for i in range(x.size)])
+        if callable(given.jac):
+            return value, call("jac", x, (rows, x.size)).T
+        return value, differenced(c, x, value, given.jac, given.finite_diff_rel_step)
 
-    return linearised
-
-
-def _slope(c: Operator, x: Array, value: Array, i: int, given: Any) -> Array:
-    """∂c/∂xᵢ. SciPy's default of two points keeps too few digits for the default tol: use three."""
-    unit = np.eye(1, x.size, i)[0]
-    if given.jac == "cs":
-        return c(x + 1e-100j * unit).imag * 1e100
-    share = EPSILON ** (1 / 3) if given.finite_diff_rel_step is None else given.finite_diff_rel_step
-    share = np.broadcast_to(share, x.size)[i]
-    for h in share * max(abs(x[i]), 1.0), share * abs(x[i]):  # The second keeps the sign of xᵢ.
-        ahead, behind = c(x + h * unit), c(x - h * unit)
-        if h and np.isfinite(ahead - behind).all():
-            return (ahead - behind) / (2 * h)
-    return (c(x + share**2 * unit) - value) / share**2
+    return lambda x: at(x.tobytes())
 
 
 class Lagrangian:
@@ -169,6 +172,9 @@ class Lagrangian:
     def linearised(self, x: Array) -> tuple[Array, list[Any]]:
         values, transposes = zip(*(part.linearised(x) for part in self.parts), strict=True)
         return np.concatenate(values), list(transposes)
+
+    def row_norms(self, x: Array) -> Array:
+        return np.concatenate([part.row_norms(x) for part in self.parts])
 
     def pull(self, transposes: list[Any], v: Array) -> Any:
         """c′(x)ᵀv."""

@@ -10,7 +10,7 @@ from vi_core.arrays import EPSILON, Array, into_domain, norm
 from vi_core.methods.anderson import aprg_acc
 from vi_core.methods.auto import auto
 from vi_core.methods.steps import NoUsableStep
-from vi_core.prox.base import Domain
+from vi_core.prox.base import Domain, ProxMap
 from vi_core.system import System
 from vi_core.trail import Point
 
@@ -68,6 +68,23 @@ def noise(system: System, point: Point) -> Noise | None:
     return None
 
 
+def around(prox: ProxMap, x: Array, share: float) -> list[Array]:
+    """A point of the domain on either side of x, at about this share of its size."""
+    way = np.random.default_rng(0).uniform(0.5, 1, x.size)
+    way *= share * max(1.0, norm(x)) / norm(way)
+    return [into_domain(prox, x + way), into_domain(prox, x - way)]
+
+
+def size_of_F(system: System, z: Array, Fz: Array) -> float:
+    """The norm of the caller's F at the start z or, if it is small there, some way off."""
+    n = system.size
+    if (size := norm(Fz[:n])) >= 1:
+        return size
+    points = (np.append(x, z[n:]) for x in around(system.own_prox, z[:n], 1.0))
+    sizes = (norm(system.F.evaluate(point)[:n]) for point in points)
+    return max([size, *filter(np.isfinite, sizes)])
+
+
 def blur(system: System, x: Array) -> float:
     """By how much F changes when x changes in its last few bits."""
     rng = np.random.default_rng(0)
@@ -112,7 +129,7 @@ def infeasibility(system: System, z: Array, tol: float, budget: int) -> Violatio
     """
     constraints, x = system.constraints, z[: system.size]
     assert constraints is not None
-    squares = np.concatenate([(JT * JT).sum(axis=0) for JT in constraints.linearised(x)[1]])
+    squares = constraints.row_norms(x) ** 2
     weights = 1 / np.where(squares > 0, squares, 1.0)
     excess = weights
 
@@ -122,13 +139,22 @@ def infeasibility(system: System, z: Array, tol: float, budget: int) -> Violatio
         excess = values - constraints.limits(values)
         return constraints.pull(transposes, weights * excess)
 
-    domain, least, flat = Domain(system.own_prox), np.inf, 0
+    def distance_at(x: Array) -> float:
+        gradient(x)
+        return norm(np.sqrt(weights) * excess)
+
+    domain, least, lowest = Domain(system.own_prox), np.inf, None
     with suppress(NoUsableStep):
         for y, slope, *_ in islice(auto(gradient, domain, x), budget):
             distance = norm(np.sqrt(weights) * excess)
-            if norm(excess) <= tol or distance <= 1e-11 * norm(y):
+            if max(norm(excess), distance) <= tol or distance <= 1e-11 * norm(y):
                 return Violation(norm(excess), feasible=True)
             assert slope is not None
-            if norm(domain.gap(y, slope)) <= 1e-7 * distance:
-                least, flat = min(least, norm(excess)), flat + 1
-    return Violation(least, proved=flat > 0 and norm(excess) >= least / 2)
+            if norm(domain.gap(y, slope)) <= 1e-7 * distance and norm(excess) < least:
+                least, lowest = norm(excess), y
+    if lowest is None or norm(excess) < least / 2:
+        return Violation(least)
+    # At a kink, such as that of √(xy) at 0, a gradient can vanish where there is no minimum.
+    nearby = (point for share in (1e-3, 1.0) for point in around(domain, lowest, share))
+    bar = (1 - 1e-5) * distance_at(lowest)
+    return Violation(least, proved=not any(distance_at(point) < bar for point in nearby))

@@ -21,7 +21,6 @@ EVENTS = {
     Status.INTERRUPTED: "Interrupted. Pass x as x0 to continue.",
     Status.INFEASIBLE: "The constraints are infeasible.",
 }
-NO_SOLUTION = "The problem may have no solution: check the signs in F, or bound the feasible set."
 
 
 def message(status: Status, judge: Judge, final: Point, method: str, limit: float | None) -> str:
@@ -31,6 +30,10 @@ def message(status: Status, judge: Judge, final: Point, method: str, limit: floa
     cause = (
         _found(judge, final) or _last_step(judge, limit) or _likely(status, judge, method, limit)
     )
+    constraints = judge.system.constraints
+    settled = isinstance(judge.finding, evidence.Noise | evidence.Violation)
+    if constraints and constraints.differenced and not settled:
+        cause += " Finite differences may be at fault too: give each constraint a jac."
     return f"{EVENTS[status]} {cause}"
 
 
@@ -38,9 +41,11 @@ def _found(judge: Judge, final: Point) -> str | None:
     """The cause that a measurement has shown."""
     match judge.finding:
         case evidence.Violation(size):
-            return f"The point that comes nearest to meeting them misses by {size:.2g}."
+            return f"The best compromise between them still misses by {size:.3g}."
         case evidence.Drift(distance):
-            return f"They drift steadily, and F still pushes on {distance:.0e} away. {NO_SOLUTION}"
+            return _ran_off(
+                judge, f"They drift steadily, and F still pushes on {distance:.0e} away."
+            )
         case evidence.Noise(gross=True):
             return "prox contradicts itself between steps, so it is no proximal map of a convex g."
         case evidence.Noise(source):
@@ -56,6 +61,18 @@ def _found(judge: Judge, final: Point) -> str | None:
             floor = f"The residual has a floor near {final.residual:.0e}, because {why}."
             return f"{floor} Pass tol={enough:.0e}, or {cure}."
     return None
+
+
+def _ran_off(judge: Judge, how: str) -> str:
+    moved, n = judge.trail.last.x - judge.trail.x0, judge.system.size
+    if norm(moved[n:]) > norm(moved[:n]):
+        return (
+            "The multipliers grow without end. "
+            "A constraint may be out of reach, not convex, or not differentiable."
+        )
+    return (
+        f"{how} The problem may have no solution: check the signs in F, or bound the feasible set."
+    )
 
 
 def _last_step(judge: Judge, limit: float | None) -> str | None:
@@ -101,7 +118,7 @@ def _likely(status: Status, judge: Judge, method: str, limit: float | None) -> s
         return f"Keep x in the domain of F with a prox{backs_away * (method != 'auto')}.{raised}"
     if status is Status.DIVERGED:
         if trail.last.residual <= 10 * trail.residuals[0]:
-            return f"x ran off to {norm(trail.last.x):.0e}, and the residual held. {NO_SOLUTION}"
+            return _ran_off(judge, f"x ran off to {norm(trail.last.x):.0e}, and the residual held.")
         return f"The residual blew up. {advice}"
     if status is Status.STALLED:
         ahead = system.F.evaluate(nearby_point(system.prox, x, Fx))

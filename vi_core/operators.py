@@ -51,9 +51,13 @@ def require_callable(name: str, function: Any, *parameters: str) -> None:
 
 def checked_args(F: Any, args: Any) -> tuple[Any, ...]:
     """`args` as a tuple that F can take after x. As in SciPy, anything else is one argument."""
-    args = args if isinstance(args, tuple) else (args,)
-    require_callable("F", F, "x", *(f"args[{index}]" for index in range(len(args))))
-    return args
+    names = [f"args[{i}]" for i in range(len(args))] if isinstance(args, tuple) else ["args"]
+    try:
+        require_callable("F", F, "x", *names)
+    except TypeError as error:
+        hint = ". Several args go in a tuple" * isinstance(args, list)
+        raise TypeError(f"{error}{hint}") from None
+    return args if isinstance(args, tuple) else (args,)
 
 
 def is_domain_error(error: Exception) -> bool:
@@ -114,8 +118,11 @@ class Guarded:
         if value.shape == self.flat:
             return value
         if value.shape != self.shape and not value.size == self.flat[0] == 1:
+            hint = ". To minimise a function, pass its gradient" * (
+                self.name == "F" and not value.ndim
+            )
             raise ValueError(
-                f"{self.name} returned shape {value.shape}, but x0 has shape {self.shape}"
+                f"{self.name} returned shape {value.shape}, but x0 has shape {self.shape}{hint}"
             )
         return value.ravel()
 

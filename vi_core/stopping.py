@@ -6,6 +6,7 @@ import numpy as np
 
 from vi_core import evidence
 from vi_core.arrays import EPSILON, Array, norm
+from vi_core.balance import JointResidual, Tolerance
 from vi_core.methods.steps import initial_slope
 from vi_core.result import Status
 from vi_core.system import System
@@ -30,7 +31,7 @@ class Judge:
     def __init__(self, system: System, trail: Trail, tol: float) -> None:
         self.system, self.trail, self.tol, self.target = system, trail, tol, tol
         self.finding: evidence.Finding | None = None
-        self._feasible = system.constraints is None
+        self._feasible, self._absolute, self._size = system.constraints is None, tol, 0.0
         self._goal, self._gained_at, self._patience = math.inf, trail.x0, 0
         self._gains: list[tuple[float, float]] = []  # ‖x‖ and the residual, at each clear gain.
 
@@ -41,13 +42,21 @@ class Judge:
         self._first = first = self.confirmed(x, Fx)
         self.trail.x0 = x
         self.trail.begin(Point(x, Fx, first))
-        if system.scale == 1 and 0 < norm(Fx) < 1e-4 and first > 0:
+        if not math.isfinite(first):
+            return
+        self.tol = self.target = max(self.tol, rtol * first)
+        if isinstance(joint := system.measure, JointResidual):
+            joint.tolerance = Tolerance(self._absolute, rtol, self.tol)
+            if system.scale == 1:
+                self._size = evidence.size_of_F(system, x, Fx)
+                joint.size_of_F = self._size or math.inf
+            self._first = self.confirmed(x, Fx)
+            self.trail.begin(Point(x, Fx, self._first))
+        elif system.scale == 1 and 0 < norm(Fx) < 1e-4 and first > 0:
             # Where F is tiny by its units, points far from a solution meet tol: go further.
             slope = initial_slope(system.F.evaluate, system.prox, x, Fx)
-            size = max(norm(Fx), slope * max(1.0, norm(x)))
-            self.target = min(self.tol, max(self.tol, 1e-7) * size)
-        if math.isfinite(first):
-            self.tol, self.target = max(self.tol, rtol * first), max(self.target, rtol * first)
+            further = max(self._absolute, 1e-7) * max(norm(Fx), slope * max(1.0, norm(x)))
+            self.target = max(min(self._absolute, further), rtol * first)
 
     def residual(self, x: Array, Fx: Array) -> float:
         """The residual, confirmed wherever rounding could have made it look small."""
@@ -81,7 +90,7 @@ class Judge:
         x, Fx, residual = self.trail.best
         if not math.isfinite(residual):
             return Status.NOT_FINITE
-        self._blown_up = 1e12 * max(residual, norm(Fx), 1.0)
+        self._blown_up = 1e12 * max(residual, norm(Fx), self._size, 1.0)
         self._largest = 1e30 * max(1.0, norm(x))
         self._seen, self._idle = (x, 0.0, residual), 0
         self._gain(x, residual)
@@ -149,7 +158,7 @@ class Judge:
     def _infeasible(self) -> bool:
         if not self._feasible:
             budget = max(2 * len(self.trail), 8 * CHECK_EVERY)
-            found = evidence.infeasibility(self.system, self.trail.best.x, self.tol, budget)
+            found = evidence.infeasibility(self.system, self.trail.best.x, self._absolute, budget)
             self._feasible, self.finding = found.feasible, found if found.proved else self.finding
         return isinstance(self.finding, evidence.Violation)
 

@@ -1,22 +1,19 @@
 """A caller's problem in the one form that the loop knows: flat vectors, and no constraints."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from vi_core.arrays import Array, Operator, Shape, into_domain, norm
+from vi_core.balance import JointResidual, Measure
 from vi_core.constraints import Lagrangian
 from vi_core.labels import Labels
 from vi_core.operators import Approximate, Counted, Guarded, Trusted, require_callable
 from vi_core.prox.base import ProxMap
 from vi_core.prox.blocks import Product
 from vi_core.prox.foreign import flat_prox
-
-# A residual of flat vectors, with a rounding error below its third argument where it can tell.
-Measure = Callable[[Array, Array, float], float]
 
 
 @dataclass(frozen=True)
@@ -69,16 +66,13 @@ class System:
                 self.constraints.joint(operator),
                 exact and self.constraints.joint(exact),
             )
-            self._append_multipliers(self.constraints.dual_prox)
+            self._append_multipliers(self.constraints)
         self.F = Counted(operator, exact)
 
-    def _append_multipliers(self, dual: Any) -> None:
-        n, primal = self.size, self.measure
-
-        def measure(z: Array, Fz: Array, accuracy: float) -> float:
-            return math.hypot(primal(z[:n], Fz[:n], accuracy), norm(dual.gap(z[n:], Fz[n:])))
-
-        self.measure, self.prox = measure, Product([(self.prox, (n,)), (dual, dual.lower.shape)])
+    def _append_multipliers(self, constraints: Lagrangian) -> None:
+        dual = constraints.dual_prox
+        self.measure = JointResidual(self.measure, constraints)
+        self.prox = Product([(self.prox, (self.size,)), (dual, dual.lower.shape)])
         self.x0 = np.append(self.x0, np.zeros(dual.lower.size))
 
     def start(self) -> tuple[Array, Array]:

@@ -78,8 +78,8 @@ def box(lower: ArrayLike | None, upper: ArrayLike | None) -> Prox:
 
 def intervals(name: str, lower: Any, upper: Any) -> tuple[Array, Array]:
     """The checked ends of lower ≤ · ≤ upper."""
-    low = real_array("lower", lower, infinite=True, none=-np.inf)
-    high = real_array("upper", upper, infinite=True, none=np.inf)
+    low = real_array(f"the lower limit of {name}", lower, infinite=True, none=-np.inf)
+    high = real_array(f"the upper limit of {name}", upper, infinite=True, none=np.inf)
     try:
         empty = (low > high) | (low == np.inf) | (high == -np.inf)
     except ValueError:
