@@ -157,7 +157,7 @@ print("The two forms agree:", np.allclose(xs[1:], run.x, rtol=0, atol=1e-12))
 def cost(method: str) -> tuple[int, int]:
     calls = []
     counted_F, counted_prox = (lambda x: calls.append("F") or F(x), lambda v, t: calls.append("P") or prox(v, t))
-    iterates = vi.methods.registry.lookup(method)(counted_F, counted_prox, case.problem.x0, tau)
+    iterates = vi.methods.registry.lookup(method).iteration(counted_F, counted_prox, case.problem.x0, tau)
     next(iterates)
     calls.clear()
     next(iterates)
