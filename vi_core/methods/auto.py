@@ -13,7 +13,7 @@ from vi_core.methods.iterate import Iterate
 from vi_core.methods.method import Method
 from vi_core.methods.mixing import DampedMixer
 from vi_core.methods.scaling import Rescaled, by_distance, by_slopes
-from vi_core.methods.steps import tested_step
+from vi_core.methods.steps import WILD, tested_step
 from vi_core.prox.base import ProxMap
 
 ROUNDS, BURST, R = 500, 15, 0.5
@@ -76,7 +76,8 @@ def excursion(
         y, tried = scaled.prox(z, step), tried + 1
         image, tug = y - step * scaled.F(y), pull * (y - centre)
         merit, damped = norm(image - z), norm(image - tug - z)
-        if not damped < 30 * first:
+        # The first point has none to be compared with, so its slope from the centre is tested.
+        if not (damped < 30 * first if tried > 1 else merit <= WILD * norm(y - centre)):
             break
         yield scaled.iterate(step)
         if tried == 1:

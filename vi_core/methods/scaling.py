@@ -16,6 +16,8 @@ PROBES = 3
 # Relative to u. The widest is large enough for an F in float32.
 FINEST_PROBE, WIDEST_PROBE = 1e-12, 1e-4
 LEAST_MOVE, WIDEST = 0.003, 1e25
+# The most that one sweep changes a step. A probe that hits a wall would else freeze its unknown.
+TRUSTED = 1e4
 
 
 class Rescaled:
@@ -66,12 +68,14 @@ def by_slopes(
         for sign in 1, -1:  # At a bound, only one of the two moves the unknown.
             change = F(Domain(prox)(x + sign * nudge, d * d)) - Fx
             squares += np.where(np.isfinite(change), change * change, 0.0)
-    changes = np.sqrt(squares)
-    seen = (changes > 1e-13 * np.abs(Fx)) & (changes < np.inf)
+    changes, rounding = np.sqrt(squares), 1e-13 * np.abs(Fx)
+    seen = (changes > rounding) & (changes < np.inf)
     if not seen.any():
         return d
-    slopes = d * changes
-    return _normalised(prox, d / np.sqrt(np.where(seen, slopes / _mean(slopes[seen]), 1.0)))
+    slopes = d * np.maximum(changes, rounding) / _mean((d * changes)[seen])
+    # A change lost in rounding bounds the slope only from above, and 0 says nothing.
+    slopes = np.where(changes > rounding, slopes, np.minimum(np.where(slopes, slopes, 1.0), 1.0))
+    return _normalised(prox, d / np.sqrt(np.clip(slopes, 1 / TRUSTED, TRUSTED)))
 
 
 def _normalised(prox: ProxMap, d: Array) -> Array:
