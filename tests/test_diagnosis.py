@@ -48,6 +48,30 @@ def test_ordinary_problems_get_solved(name, method):
     assert_allclose(result.x, solution, atol=1e-6)
 
 
+@pytest.mark.parametrize("method", ["aprg-acc", "auto"])
+@pytest.mark.parametrize(
+    ("F", "low", "high", "solution"),
+    [(lambda x: np.exp(x) - 2, -60, 20, math.log(2)), (lambda x: np.sinh(x - 1), -40, 40, 1)],
+    ids=["exp", "sinh"],
+)
+def test_exponential_walls_are_passed_from_any_start(F, low, high, solution, method):
+    for seed in range(12):
+        x0 = np.random.default_rng(seed).uniform(low, high, 2 + seed)
+        result = vi.solve(F, x0, method=method, max_iter=5000)
+        assert result.success, (seed, result.message)
+        assert_allclose(result.x, solution, atol=1e-6)
+
+
+def test_a_wall_beyond_a_plain_is_not_taken_for_divergence():
+    def F(x):
+        return 1e8 * np.maximum(x - 5, 0) ** 3 - 1
+
+    for seed in range(6):
+        x0 = np.random.default_rng(seed).uniform(-300, 0, 4)
+        assert_allclose(vi.solve(F, x0, method="auto").x, 5 + 1e-8 ** (1 / 3), atol=1e-9)
+        assert vi.solve(F, x0, method="aprg-acc", max_iter=2000).status != "diverged"
+
+
 def test_a_huge_F_is_solved_to_the_last_bit():
     result = vi.solve(lambda x: 1e8 * (x - 1), [0, 5], orthant())
     assert result.success and (result.x == 1).all()

@@ -11,6 +11,7 @@ from vi_core.methods.averaged import aprg_adp
 from vi_core.methods.iterate import Iterate
 from vi_core.methods.method import Method
 from vi_core.methods.mixing import Mixer
+from vi_core.methods.steps import WILD
 
 BURST, PATIENCE = 20, 60
 
@@ -25,10 +26,10 @@ def aprg_acc(
     """
     base, length, record, spent = aprg_adp(F, prox, x0, step), BURST, math.inf, 0
     while True:
-        z, step, pace = yield from burst(base, prox, length)
+        last, z, step, pace = yield from burst(base, prox, length)
         spent += length
         best, first, least, tried = yield from excursion(
-            F, prox, z, x0, step, memory, min(PATIENCE, spent // 2), pace
+            F, prox, last, z, x0, step, memory, min(PATIENCE, spent // 2), pace
         )
         record, spent = min(record, first), spent + tried
         if least < record / 2:
@@ -43,8 +44,8 @@ APRG_ACC = Method("aprg-acc", aprg_acc, "aPRG-acc", "#000000", checks={"memory":
 
 def burst(
     base: Iterator[Iterate], prox: Prox, length: int
-) -> Generator[Iterate, None, tuple[Array, float, float]]:
-    """Run `base` on. Returns y − τF(y), the mean step τ, and the residual's rate an iteration."""
+) -> Generator[Iterate, None, tuple[Array, Array, float, float]]:
+    """Run `base` on. Returns y, y − τF(y), the mean step τ, and the residual's mean rate."""
     yield (first := next(base))
     total = first.step
     for last in islice(base, length - 1):
@@ -55,12 +56,13 @@ def burst(
     z = last.x - step * last.Fx
     before = norm(first.x - prox(first.x - step * first.Fx, step))
     after = norm(last.x - prox(z, step))
-    return z, step, (after / before) ** (1 / length) if after < before else 1.0
+    return last.x, z, step, (after / before) ** (1 / length) if after < before else 1.0
 
 
 def excursion(
     F: Operator,
     prox: Prox,
+    start: Array,
     z: Array,
     x0: Array,
     step: float,
@@ -71,7 +73,8 @@ def excursion(
     """Accelerate z ↦ y − τF(y), where y = prox(z, τ), for as long as it pays.
 
     It ends when it has not gained 10% in `patience` steps, has grown a thousandfold, or lags
-    twofold behind a rival that goes on from its best point at the last burst's `pace`.
+    twofold behind a rival that goes on from its best point at the last burst's `pace`. It
+    does not begin if F is wildly steep between `start` and the first y.
     The merit ‖y − τF(y) − z‖/τ is the norm of an element of F(y) + ∂g(y), so it bounds the
     natural residual whatever τ is. Returns the best y, the first and least merit, and the length.
     """
@@ -83,7 +86,7 @@ def excursion(
         Fy, tried = F(y), tried + 1
         image = y - step * Fy
         merit = norm(image - z) / step
-        if not merit < 1e3 * first:
+        if not (merit < 1e3 * first if tried > 1 else step * merit <= WILD * norm(y - start)):
             break
         yield Iterate(y, Fy, step)
         if tried == 1:

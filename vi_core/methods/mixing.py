@@ -22,7 +22,7 @@ class Mixer:
 
     def add(self, image: Array, error: Array, *more: Array) -> None:
         previous, self.last = self.last, (image, error, *more)
-        if (size := norm(error)) < self.least:
+        if (size := norm(error)) < self.least and not (previous and self._overshot(image, error)):
             self.best, self.least = image, size
         if not previous or not (length := norm(error - previous[1])):
             return
@@ -32,6 +32,11 @@ class Mixer:
             row[:] = (new - old) / length
         errors = self.differences[1]
         self.gram[slot, :k] = self.gram[:k, slot] = errors[:k] @ errors[slot]
+
+    def _overshot(self, image: Array, error: Array) -> bool:
+        """Whether a long leap ended where the map points back. No further leap may build on it."""
+        leap = image - self.best
+        return norm(leap) > norm(self.best) / 2 and float(error @ leap) < 0
 
     def next_point(self) -> Array:
         """The blend, no further from the best image than that is from 0 or from the origin.
