@@ -140,6 +140,7 @@ page.table(["firms", "solved", "iterations"], rows)
 # At a fixed point, $y$ is a solution. The blend $z$ may be anywhere, but $F$ only sees outputs of the proximal map, so it
 # is evaluated at feasible points only. Where $F$ is bounded, a point very far away can look better than a near one. So a
 # blend may leave the best point by no more than that point's distance from the origin or from the start, whichever is larger.
+# If the map points back after a long leap, that leap went too far, and the next may not start from it.
 # The memory is two arrays of 30 vectors.
 #
 # Anderson acceleration alone can wander off, so `aprg-acc` alternates. A *burst* of aPRG-adp supplies the step $\tau$. An
