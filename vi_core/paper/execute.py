@@ -13,6 +13,7 @@ import numpy as np
 
 from vi_core import problems
 from vi_core.arrays import Array
+from vi_core.methods import anderson, auto
 from vi_core.paper.records import Record
 from vi_core.paper.runs import PAPER_STUDIES, Run
 from vi_core.paper.suite import suite_problem
@@ -21,6 +22,7 @@ from vi_core.problems.mixed_precision import blas_threads
 from vi_core.result import Result, Status
 
 OPENING = 50
+FIRST_BURST = {"aprg-acc": anderson.BURST, "auto": auto.BURST}
 
 
 def _hphard_true_L(**arguments: Any) -> Problem:
@@ -112,9 +114,10 @@ def replay_gaps(run: Run, record: Record) -> Array:
     """The relative differences between a record's opening residuals and today's."""
     recorded = record.series["opening"]
     today = solve_run(run, max_iter=OPENING).history.residual
-    if run.method in ("aprg-acc", "auto") and run.problem != "hphard":
-        # On small problems Anderson's weights soon rest on rounding error alone.
-        recorded, today = recorded[: OPENING // 2], today[: OPENING // 2]
+    if run.method in FIRST_BURST and run.problem != "hphard":
+        # On small problems, a few Anderson steps can make the weights rest on rounding error alone.
+        repeatable = FIRST_BURST[run.method] + 5
+        recorded, today = recorded[:repeatable], today[:repeatable]
     common = min(len(recorded), len(today))
     if not common or abs(len(recorded) - len(today)) > 1:
         return np.array([np.inf])
