@@ -145,6 +145,24 @@ def test_a_ball_that_misses_a_halfspace_says_so_however_the_multipliers_run_off(
         assert vi.solve(toward, [0, 0], constraints=[apart, ball]).status == "infeasible", least
 
 
+def test_running_off_along_two_parallel_limits_does_not_hide_their_contradiction():
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        (normal, cost), gap = rng.standard_normal((2, 2)), 10 ** rng.uniform(-3, 3)
+        apart = [LinearConstraint(normal, 1 + gap), LinearConstraint(normal, ub=1)]
+        result = vi.solve(lambda x, c: c, [0, 0], args=cost, constraints=apart)
+        assert result.status == "infeasible", seed
+
+
+def test_a_drift_that_ends_the_run_at_once_is_traced_to_the_constraints():
+    def leap(F, prox, z, step=None):
+        for far in 1e30, inf:
+            yield vi.methods.Iterate(np.array([0, far, -far]), None, 1.0)
+
+    apart = [LinearConstraint([1], ub=1), LinearConstraint([1], 2)]
+    assert vi.solve(np.zeros_like, [0], constraints=apart, method=leap).status == "infeasible"
+
+
 def test_a_floor_from_finite_differences_asks_for_a_jacobian():
     def solve(**jac):
         ball = NonlinearConstraint(lambda x: x @ x + 1e4, -inf, 1e4 + 1, **jac)

@@ -158,7 +158,11 @@ class Judge:
     def _infeasible(self) -> bool:
         if not self._feasible:
             budget = max(2 * len(self.trail), 8 * CHECK_EVERY)
-            found = evidence.infeasibility(self.system, self.trail.best.x, self._absolute, budget)
+            for start in self.trail.best.x, self.trail.x0:
+                found = evidence.infeasibility(self.system, start, self._absolute, budget)
+                # Far off, rounding can hide a violation or its proof. Then look near x0 too.
+                if found.proved or found.size <= self._absolute:
+                    break
             self._feasible, self.finding = found.feasible, found if found.proved else self.finding
         return isinstance(self.finding, evidence.Violation)
 
