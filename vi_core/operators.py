@@ -55,7 +55,7 @@ def checked_args(F: Any, args: Any) -> tuple[Any, ...]:
     try:
         require_callable("F", F, "x", *names)
     except TypeError as error:
-        hint = ". Several args go in a tuple" * isinstance(args, list)
+        hint = ". Several args go in a tuple" if isinstance(args, list) else ""
         raise TypeError(f"{error}{hint}") from None
     return args if isinstance(args, tuple) else (args,)
 
@@ -118,9 +118,8 @@ class Guarded:
         if value.shape == self.flat:
             return value
         if value.shape != self.shape and not value.size == self.flat[0] == 1:
-            hint = ". To minimise a function, pass its gradient" * (
-                self.name == "F" and not value.ndim
-            )
+            objective = self.name == "F" and not value.ndim
+            hint = ". To minimise a function, pass its gradient" if objective else ""
             raise ValueError(
                 f"{self.name} returned shape {value.shape}, but x0 has shape {self.shape}{hint}"
             )

@@ -74,7 +74,8 @@ def by_slopes(
         return d
     slopes = d * np.maximum(changes, rounding) / _mean((d * changes)[seen])
     # A change lost in rounding bounds the slope only from above, and 0 says nothing.
-    slopes = np.where(changes > rounding, slopes, np.minimum(np.where(slopes, slopes, 1.0), 1.0))
+    slopes = np.where(changes > rounding, slopes, np.minimum(slopes, 1.0))
+    slopes[slopes == 0] = 1.0
     return _normalised(prox, d / np.sqrt(np.clip(slopes, 1 / TRUSTED, TRUSTED)))
 
 

@@ -112,12 +112,12 @@ def execute(run: Run) -> Record:
 
 def replay_gaps(run: Run, record: Record) -> Array:
     """The relative differences between a record's opening residuals and today's."""
-    recorded = record.series["opening"]
-    today = solve_run(run, max_iter=OPENING).history.residual
+    length = OPENING
     if run.method in FIRST_BURST and run.problem != "hphard":
         # On small problems, a few Anderson steps can make the weights rest on rounding error alone.
-        repeatable = FIRST_BURST[run.method] + 5
-        recorded, today = recorded[:repeatable], today[:repeatable]
+        length = FIRST_BURST[run.method] + 5
+    recorded = record.series["opening"][:length]
+    today = solve_run(run, max_iter=length).history.residual
     common = min(len(recorded), len(today))
     if not common or abs(len(recorded) - len(today)) > 1:
         return np.array([np.inf])
