@@ -70,7 +70,8 @@ def equilibrium(c: np.ndarray, L: np.ndarray, beta: np.ndarray) -> np.ndarray:
 
 
 # %%
-market = vi.problems.nash_cournot(1000, seed=3)
+firms, seed = 1000, 3
+market = vi.problems.nash_cournot(firms, seed)
 q = equilibrium(**market.data)
 c, L, beta = (values[q > 0] for values in market.data.values())
 q, price = q[q > 0], (5000 / q.sum()) ** (2 / 3)
@@ -84,7 +85,9 @@ figure, ax = plt.subplots()
 ax.loglog(q, slope, "o", markersize=4)
 arrow = {"textcoords": "offset points", "arrowprops": {"arrowstyle": "->", "shrinkB": 4}}
 ax.annotate("the firm that stalls the market", (q[worst], slope[worst]), (50, -25), **arrow)
-ax.set(xlabel="output $q_i$", ylabel="slope of the firm's unit cost", title="Market 1000/3 in equilibrium")
+ax.set(
+    xlabel="output $q_i$", ylabel="slope of the firm's unit cost", title=f"Market {firms}/{seed} in equilibrium"
+)
 page.show(figure)
 
 # %% [markdown]
@@ -140,7 +143,7 @@ page.table(["firms", "solved", "iterations"], rows)
 # At a fixed point, $y$ is a solution. The blend $z$ may be anywhere, but $F$ only sees outputs of the proximal map, so it
 # is evaluated at feasible points only. Where $F$ is bounded, a point very far away can look better than a near one. So a
 # blend may leave the best point by no more than that point's distance from the origin or from the start, whichever is larger.
-# If the map points back after a long leap, that leap went too far, and the next may not start from it.
+# And if $G(z) - z$ points back the way a long leap came, the leap went too far: its end does not count as the best point.
 # The memory is two arrays of 30 vectors.
 #
 # Anderson acceleration alone can wander off, so `aprg-acc` alternates. A *burst* of aPRG-adp supplies the step $\tau$. An
@@ -260,7 +263,8 @@ page.table(["market", "aPRG-adp (recorded)", "aPRG-acc (recorded)", "auto", "roo
 # %% [markdown]
 # Most of the suite is well scaled already, so there new units have little to offer, and the extra calls still cost. The table
 # divides the work of `auto` by that of `aprg-acc`: a ratio above 1 is a loss. Its constants too were chosen on other
-# seeds, and without the four families marked as held out.
+# seeds, and without the four families marked as held out. One of those is less strange to it than the rest: both methods'
+# guards against very steep operators were tuned on other exponential functions.
 
 # %%
 auto_ratio = suite.evaluations["auto"] / suite.evaluations["aprg-acc"]

@@ -139,7 +139,7 @@ print("CVXPY agrees:", np.allclose(lasso.x, z.value, atol=1e-5))
 # %%
 figure, ax = plt.subplots(figsize=(7, 2.8))
 ax.plot(truth, "o", fillstyle="none", color="0.5", label="true coefficients")
-ax.plot(lasso.x, ".", color="#D55E00", label="lasso")
+ax.plot(lasso.x, ".", color="k", label="lasso")
 ax.set(xlabel="index", ylabel="coefficient", title="Five coefficients of 100, from 40 measurements")
 figure.legend(loc="outside right center")
 page.show(figure)
@@ -268,6 +268,7 @@ race = vi.race(game, [*entrants, "aprg-adp", "auto"], tol=1e-6, max_iter=5000)
 
 figure, ax = plt.subplots(figsize=(7, 3.8))
 race.plot(by="evaluations", ax=ax).set(xscale="log", title="The zero-sum game")
+ax.legend(loc="lower left")
 page.show(figure)
 rows = [
     (name, row.status, about(row.evaluations), about(row.residual, ".0e")) for name, row in race.table().iterrows()
@@ -275,9 +276,9 @@ rows = [
 page.table(["method", "status", "evaluations", "residual"], rows)
 
 # %% [markdown]
-# The anchor holds its method to a residual that falls like $1/n$: a straight line on these axes. The others
-# converge linearly once they have found the strategies in play. `plot` also takes `by="iterations"` and
-# `by="time"`.
+# The anchor holds its method to a residual that falls like $1/n$: a straight line on these axes. The others speed up
+# once they have found the strategies in play. What is left then is a small linear system, which the Anderson steps of
+# `auto` solve almost at once. `plot` also takes `by="iterations"` and `by="time"`.
 
 # %% [markdown]
 # ## Exercises

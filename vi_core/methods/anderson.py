@@ -26,10 +26,10 @@ def aprg_acc(
     """
     base, length, record, spent = aprg_adp(F, prox, x0, step), BURST, math.inf, 0
     while True:
-        last, z, step, pace = yield from burst(base, prox, length)
+        y, z, step, pace = yield from burst(base, prox, length)
         spent += length
         best, first, least, tried = yield from excursion(
-            F, prox, last, z, x0, step, memory, min(PATIENCE, spent // 2), pace
+            F, prox, y, z, x0, step, memory, min(PATIENCE, spent // 2), pace
         )
         record, spent = min(record, first), spent + tried
         if least < record / 2:

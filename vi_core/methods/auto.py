@@ -44,7 +44,7 @@ def auto(F: Operator, prox: ProxMap, x0: Array, step: float | None = None) -> It
         yield scaled.iterate(iterate.step, iterate.rejected)
 
 
-AUTO = Method("auto", auto, "auto", "#000000", "-.")
+AUTO = Method("auto", auto, "auto", "#7B2FF7", "-.")
 
 
 def burst(scaled: Rescaled, step: float | None, length: int) -> Generator[Iterate, None, float]:
