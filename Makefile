@@ -50,7 +50,9 @@ bench: $(READY) ## Measure the speed targets; takes ONLY=overhead,auto (see docs
 
 lab: $(READY) ## Open JupyterLab at the first notebook
 	"$(BIN)/jupyter" labextension disable @jupyterlab/apputils-extension:announcements
-	"$(BIN)/jupyter" lab --LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb $(LAB_FLAGS)
+	PYTHONPATH="$(CURDIR)/notebooks" "$(BIN)/jupyter" lab \
+		--ContentsManager.pre_save_hook=support.saving.before_saving \
+		--LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb $(LAB_FLAGS)
 
 site: $(READY) ## Build the notebooks and the API reference into build/site
 	"$(BIN)/sphinx-build" -q -W --keep-going -c docs -d build/doctrees . build/site

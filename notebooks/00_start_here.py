@@ -14,178 +14,320 @@
 # ---
 
 # %% [markdown]
-# # Start here
+# # 00. Start here
 #
-# **Does the averaged proximal reflected gradient method do what its authors say?**
+# **How can a computer find the point where a game, a market or a road network comes to rest?**
 #
-# These notebooks rebuild the paper *Averaged proximal reflected gradient method for monotone
-# variational inequalities*, by X. Chang, J. Li and J. Yang: its proofs, its figures and its tables.
-# They are independent of the authors. You need linear algebra and a little convexity to follow them,
-# but not the paper. This one poses the problem, solves a small case, and gives the verdict.
+# The obvious way is to let everyone take a small step in the direction that helps them, and to
+# repeat. Sometimes that works. But sometimes the players chase each other round in circles, and the
+# circles grow. A small change to the steps cures this. Here are the plain method and the cure, side
+# by side.
 
 # %% tags=["parameters"]
-output_dir = None  # This notebook writes no file.
-fresh_dir = None  # `make reproduce` passes in the runs that it has just computed.
+oven = 3.0  # The most that the first bakery can bake, in tonnes.
+second_cost = 3.0  # What the second bakery pays to bake one tonne.
 
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
-from support import claims, page
+from support import lab
 
 import vi_core as vi
-from vi_core.paper import figures, tables
-from vi_core.paper.results import recall
-from vi_core.style import line
+
+# %% jupyter={"source_hidden": true}
+# Animate the plain method and aPRG on the rotation.
+rotation = vi.Problem(vi.problems.rotation().F, [1.0, 0.0])
+# aPRG moves only half way, so twice the step gives it the same stride.
+outward = lab.trace(rotation, 26, method="fb", step=0.4).x
+inward = lab.trace(rotation, 26, method="aprg", step=0.8).x
+film, screens = plt.subplots(1, 2, figsize=(7.6, 4), num="rotation")
+acts = [
+    ("The plain method spirals out", outward, 7.4, lab.color("averaged-fb")),
+    ("aPRG spirals in", inward, 1.35, lab.color("aprg")),
+]
+
+
+def draw_frame(n: int) -> None:
+    for ax, (title, points, reach, color) in zip(screens, acts, strict=True):
+        ax.clear()
+        lab.plot_field(ax, rotation.F, -0.95 * reach, 0.95 * reach, count=10)
+        ax.add_patch(plt.Circle((0, 0), 1, fill=False, linestyle="--", color="0.4"))
+        ax.plot(0, 0, "k*", markersize=9)
+        ax.plot(*points[: n + 1].T, ".-", color=color)
+        ax.plot(*points[n], "o", color=color, markersize=8)
+        ax.set(xlim=(-reach, reach), ylim=(-reach, reach), xticks=[], yticks=[])
+        ax.set_title(title, color=color, size=13, loc="center")
+        distance = np.linalg.norm(points[n])
+        ax.set_xlabel(f"iteration {n}: distance to the star {distance:.2f}", size=11)
+        ax.spines[:].set_visible(False)
+
+
+lab.animate(film, draw_frame, range(27), "One path spirals out, the other spirals in")
 
 # %% [markdown]
-# ## A variational inequality describes an equilibrium
+# *The grey arrows circle the solution, which is the star. The plain method follows them and drifts
+# away. The cure reads the arrow a little further ahead, and closes in. Both start on the dashed
+# circle, which has the same radius in both panels.*
 #
-# Two bakeries sell the same bread. If they bake $x_1$ and $x_2$ tonnes, the price falls to
-# $10 - x_1 - x_2$. A tonne costs the first 1 and the second 3, and neither oven can bake more than
-# 3 tonnes. Each bakery wants to lower its own loss, cost minus revenue, and the slope of that loss
-# in its own output is
+# The cure is called the **averaged proximal reflected gradient method**, or **aPRG**. It comes from
+# a paper by X. Chang, J. Li and J. Yang, which we call "the paper" throughout. These twelve
+# notebooks explain the method, check its proofs and repeat its experiments. They are independent of
+# the authors. To follow them you need linear algebra and a little convexity, and you do not need
+# the paper at hand.
+#
+# This first notebook says what kind of problem we are solving, solves a small one, and tells you
+# what we found.
+#
+# ## Two bakeries look for an equilibrium
+#
+# Two bakeries sell the same bread. The first bakes $x_1$ tonnes and the second bakes $x_2$ tonnes.
+# The more bread there is, the less it fetches: the price of a tonne is $10 - x_1 - x_2$. The first
+# bakery pays 1 per tonne to bake, and the second pays 3. Neither oven can bake more than 3 tonnes.
+#
+# Should the first bakery bake a little more? For each extra tonne it would pay 1, and it would
+# receive the price. But the extra bread would also lower the price of the $x_1$ tonnes that it
+# sells already. So its net loss per extra tonne is $F_1$ below, and the same reasoning gives $F_2$
+# for the second bakery:
 #
 # $$F_1(x) = 1 - (10 - x_1 - x_2) + x_1, \qquad F_2(x) = 3 - (10 - x_1 - x_2) + x_2 .$$
 #
-# The market rests when no feasible change points downhill for anyone. With $C = [0, 3]^2$:
-#
-# $$\text{find } x^\star \in C \quad\text{such that}\quad \langle F(x^\star),\, x - x^\star\rangle \ge 0
-# \quad\text{for all } x \in C .$$
-#
-# That is a **variational inequality**. To solve one, the library needs $F$, a start, and the
-# projection on $C$.
+# A bakery wants to bake more when its $F_i$ is negative, and less when its $F_i$ is positive. In
+# other words, the vector $-F(x)$ is the direction in which the two would like to move. A function
+# like $F$, which takes a vector and returns a vector of the same size, is called an **operator**.
+
+# %% tags=["your-run"]
+costs = np.array([1, second_cost])
 
 
-# %%
 def F(x: np.ndarray) -> np.ndarray:
-    return np.array([1, 3]) - (10 - x.sum()) + x
+    price = 10 - x.sum()
+    return costs - price + x
 
 
-path = [np.array([0.2, 2.8])]
-result = vi.solve(F, path[0], vi.prox.box(0, 3), callback=path.append)
-print("solved:", result.success, " outputs:", result.x.round(6), " F there:", F(result.x).round(6) + 0)
+# %% [markdown]
+# The possible outputs form the square $C = [0, 3]^2$, the **feasible set**. The market is at rest
+# at a point $x^\star$ if no move that stays in $C$ has any part along $-F(x^\star)$. With
+# $\langle a, b\rangle$ for the inner product, we want to
+#
+# $$\text{find } x^\star \in C \quad\text{such that}\quad \langle F(x^\star),\, x - x^\star\rangle \ge 0 \quad\text{for all } x \in C .$$
+#
+# This is a **variational inequality**. Every problem in these notebooks has this form, or a
+# slightly more general one. To solve it, our library `vi_core` needs three things: the operator, a
+# starting point, and the **projection** $P_C$, which moves any point to the nearest point of $C$.
 
-# %%
-grid = np.stack(np.meshgrid(*[np.linspace(0, 3, 11)] * 2), axis=-1)
-figure, ax = plt.subplots(figsize=(6.4, 4.2))
-ax.fill([0, 3, 3, 0], [0, 0, 3, 3], color="0.93", label="feasible set $C$")
-ax.quiver(*grid.T, *-np.apply_along_axis(F, -1, grid).T, color="0.55", angles="xy")
-ax.plot(*np.transpose(path), marker="o", markersize=3, **line("aprg-adp"))
-ax.arrow(*result.x, *-0.3 * F(result.x), width=0.012, color="k")
-ax.plot(*result.x, "k*", markersize=12, label="equilibrium")
-ax.set(xlabel="first bakery (tonnes)", ylabel="second bakery (tonnes)", aspect="equal")
-ax.set(title="Arrows: $-F$, where the bakeries would like to move", xlim=(-0.2, 3.5))
+# %% tags=["your-run"]
+start = np.array([0.2, 2.8])
+projection = vi.prox.box(0, [oven, 3])
+path = [start]  # The callback adds each new point to this list.
+
+result = vi.solve(F, start, projection, callback=path.append)
+print("Solved:", result.success)
+print("The bakeries bake", result.x.round(6), "tonnes.")
+print("There, F is", F(result.x).round(6) + 0)  # Adding 0 turns -0 into 0.
+
+# %% jupyter={"source_hidden": true} tags=["your-run"]
+# Draw the feasible set, the arrows of -F and the solver's path.
+side = max(oven, 3)
+figure, ax = plt.subplots(figsize=(6.2, 4.2))
+ax.fill([0, oven, oven, 0], [0, 0, 3, 3], color="#E4EEF5", label="feasible set $C$")
+lab.plot_field(ax, F, 0, side)
+ax.plot(*np.transpose(path), ".-", color=lab.color("aprg-adp"), label="solver's path")
+if np.linalg.norm(F(result.x)) > 1e-6:
+    push = F(result.x) / np.linalg.norm(F(result.x))
+    lab.plot_arrow(ax, result.x, result.x - 0.13 * side * push, "k")
+ax.plot(*result.x, "k*", markersize=12, label=r"equilibrium $x^\star$")
+ax.set(xlabel="first bakery (tonnes)", ylabel="second bakery (tonnes)")
+ax.set(xlim=(-0.15 * side, 1.15 * side), ylim=(-0.15 * side, 1.15 * side))
 figure.legend(loc="outside right center")
-page.show(figure)
+lab.show(figure, "A path follows arrows across a square and stops at a star")
 
 # %% [markdown]
-# At the star the second bakery is content: $F_2 = 0$. The first would like to bake more, since
-# $F_1 < 0$, but its oven is full. The black arrow points straight out of the set, and that is all
-# the inequality says.
-
-# %% [markdown]
+# *The solver follows the arrows of $-F$ until they vanish, or until they point straight out of the
+# feasible set.*
+#
+# With the numbers above, the second bakery is content at the star, because $F_2 = 0$. The first
+# would like to bake more, because $F_1 < 0$, but its oven is full. The black arrow points straight
+# into the wall, and that is all that the inequality says.
+#
+# **Try it.** The first code cell of this notebook holds two parameters. Set `oven = 5`, choose *Run
+# → Run All Cells* in JupyterLab, and watch the star leave the wall.
+#
 # ## The paper offers a cheap method with a long step
 #
-# The obvious method steps along $-F$ and projects back. It works for the bakeries, but when the
-# arrows *circle* the solution, as they do in a game of matching pennies, it spirals outwards. The paper's
-# method, **aPRG**, keeps a running average $x_n$ of its points $y_n$, and steps from the average
-# with the value of $F$ at the newest point:
+# The plain method moves along $-F$, by a multiple $\tau$ that is called the **step**, and then
+# projects back on $C$:
+#
+# $$x_{n+1} = P_C\big(x_n - \tau F(x_n)\big) .$$
+#
+# That is good enough for the bakeries. It fails when the arrows circle the solution, as they did in
+# the animation. aPRG keeps two points in place of one. It steps from a running average $x_n$, but
+# it takes the direction from its newest point $y_n$:
 #
 # $$y_{n+1} = P_C\big(x_n - \tau F(y_n)\big), \qquad x_{n+1} = \tfrac12 (x_n + y_{n+1}) .$$
 #
-# Since $y_n = 2x_n - x_{n-1}$, the point where $F$ is evaluated is the old average *reflected* through
-# the new one, hence the name. An iteration costs one $F$ and one projection $P_C$.
+# Each iteration still evaluates $F$ only once, and projects only once. [Notebook
+# 01](01_method.ipynb) draws why this small change helps.
 #
-# The theory needs $F$ to be **monotone**, $\langle F(x) - F(y), x - y\rangle \ge 0$, which for a gradient
-# means convexity. It also needs a bound on its slope, the **Lipschitz constant** $L$, with
-# $\|F(x) - F(y)\| \le L\|x - y\|$. The paper makes three claims.
+# The theory asks two things of $F$. It must be **monotone**, which means that
+# $\langle F(x) - F(y), x - y\rangle \ge 0$ for any two points. In one dimension this says that $F$
+# never decreases. And its slope must be bounded by a number $L$, the **Lipschitz constant**, so
+# that $\|F(x) - F(y)\| \le L\,\|x - y\|$. The paper then makes three main claims.
 #
-# 1. It converges for every monotone $F$ with Lipschitz constant $L$, for any step $\tau < 1/L$.
-#    Its nearest relatives need shorter steps.
-# 2. A formula can choose the step as the method runs, with no $L$ and no line search. That
-#    variant is **aPRG-adp**, and it is what solved the bakeries' market.
-# 3. Both beat their rivals on a market model, a family of dense affine problems, and tomography.
-
-# %% [markdown]
-# ## The published numbers reproduce
+# 1. aPRG converges for any step $\tau < 1/L$. Other methods that are as cheap need shorter steps.
+# 2. A formula can choose the step while the method runs, so that you need not know $L$. This
+#    adaptive variant is called **aPRG-adp**. It is the method that solved the bakeries' market
+#    above.
+# 3. The two methods beat their rivals on a large market, on a family of dense linear problems, and
+#    in reconstructing an image from X-rays.
 #
-# The paper's three tables report 72 runs. We ran every one at its full size. In the left panel,
-# a run on the diagonal took us as many iterations as it took the authors.
+# ## The paper holds, with some corrections
+#
+# The paper's three tables report 72 runs, where a run is one method on one problem. We repeated
+# every run at its full size.
 
 # %%
-results = recall(fresh_dir)
-card = tables.scorecard(results)
-page.show(figures.scorecard_plot(results))
-print(f"{(card.verdict == 'agrees').sum()} of {len(card)} runs agree with the paper.")
+lab.paper.count_agreements()
 
 # %% [markdown]
-# The methods with a fixed step match to the last iteration. The adaptive ones land within a few
-# percent, since their steps depend on rounding and on
-# the first step. [The audit](07_audit.ipynb) measures that, and states the tolerances.
-
-# %% [markdown]
-# ## Most claims hold, and a few need mending
+# The methods with a fixed step take exactly the published number of iterations. The adaptive
+# methods come within a few percent. They cannot be expected to come closer, because their steps
+# depend on rounding errors and on the first step, which the authors draw at random.
 #
-# Each claim that we could test has a verdict computed by code. [The audit](07_audit.ipynb) lists them all, and
-# says how we judge. Below are those that fail, and those that hold by a margin that chance could have made.
-# A § is a section of the paper.
+# We also went through the paper's text, and let code decide each statement that code can decide.
 
 # %%
-claims.verdicts(results=results, doubtful=True)
+lab.count_verdicts()
 
 # %% [markdown]
-# None of these touches the main result: both methods converge, and the adaptive one is the best of
-# those that the paper compares. Three cautions matter more in practice. The tables come from settings
-# that differ from the paper's text. With a fixed step, aPRG's lead over its parent method comes
-# from the steps that each was given. And the adaptive method's lead is real, but the reason that the
-# paper gives for it explains only a part.
-
-# %% [markdown]
-# ## Where to read on
+# None of the failures touches the main results: both methods converge, and aPRG-adp is the best of
+# the methods that the paper compares. Most of the failures are slips in a formula or gaps in a
+# proof, and we mend those. Three findings matter in practice.
 #
-# | notebook | you leave knowing |
+# - **The text does not give the tables.** The authors' code uses other data and another stopping
+#   test than their text describes. You need the code's settings to get the published numbers.
+# - **With a fixed step, aPRG's lead comes from the step that it was given.** Its closest rival ties
+#   with it when both cover the same distance per iteration. What aPRG adds is a proof that this
+#   distance is safe.
+# - **aPRG-adp's lead is real, but the paper's explanation is only a part of it.** The paper says
+#   that the main rival lengthens its steps too slowly. We find that this accounts for about a third
+#   of the lead.
+#
+# [Notebook 07](07_audit.ipynb) lists every statement with its evidence.
+#
+# ## Choose your route
+#
+# | notebook | the question that it answers | student | referee | researcher |
+# |:--|:--|:-:|:-:|:-:|
+# | 00. Start here | What is the problem, and what did we find? | 1 | 1 | 1 |
+# | [01. The method](01_method.ipynb) | What does aPRG do, and why does it converge? | 2 | 3 | |
+# | [02. Adaptive steps](02_adaptive_steps.ipynb) | How can a method choose its own step? | 3 | 4 | 4 |
+# | [03. The rotation](03_rotation.ipynb) | Is it the averaging or the reflection that helps? | 4 | 5 | |
+# | [04. A market of many firms](04_nash_cournot.ipynb) | Which adaptive method is fastest on a nonlinear problem? | 5 | 6 | |
+# | [05. HpHard](05_hphard.ipynb) | Which method is fastest on a large linear problem? | 6 | 7 | |
+# | [06. Tomography](06_tomography.ipynb) | Does a faster solver give a better picture? | 7 | 8 | |
+# | [07. The audit](07_audit.ipynb) | Which of the paper's statements need mending? | | 2 | 6 |
+# | [08. Beyond the paper](08_beyond_the_paper.ipynb) | Can the same problems be solved much faster? | 9 | | 5 |
+# | [09. Your own problem](09_your_own_problem.ipynb) | How do I solve my problem, or race my method? | 8 | | 2 |
+# | [10. Longer steps, proved](10_longer_steps.ipynb) | How far past the paper's bound can a proof go? | | 9 | 7 |
+# | [11. Any units](11_any_units.ipynb) | What if every unknown needs a step of its own? | 10 | | 3 |
+#
+# The numbers in the last three columns give an order of reading. The **student** learns the method
+# and then sees it at work. The **referee** begins with the verdicts, and follows them back to the
+# proofs and the experiments. The **researcher** begins by using the library, and then meets the
+# methods to beat.
+#
+# ## How to work with these notebooks
+#
+# **Change things.** The first code cell of every notebook holds its parameters. Change one and run
+# all cells, and the section about *your* run follows. The paper's figures, its tables and our
+# verdicts keep the paper's settings. Once you have run all cells, you can run any single cell
+# again.
+#
+# **Read the code.** Every model and method is written out in a short cell, under its formula. The
+# next cell usually checks that this code gives the same numbers as the library. If you edit the
+# formula, that check will stop with an error, as it should. Skip it and carry on below.
+#
+# **Open what is folded.** Code that only draws a picture is folded away, and so is the solution of
+# each exercise. Click to open them. (GitHub's preview cannot fold, and shows everything.)
+#
+# Besides well-known libraries such as NumPy, the notebooks import just two things. `vi` is the
+# solver library, which you can take home. `lab` is [a module of helpers](support/lab.py) that keeps
+# the bookkeeping off the page:
+#
+# | helper | what it does |
 # |:--|:--|
-# | [01 The method](01_method.ipynb) | aPRG, its relatives, why it converges and how fast |
-# | [02 Adaptive steps](02_adaptive_steps.ipynb) | where the step formula comes from, and what its parameter does |
-# | [03 The rotation](03_rotation.ipynb) | why averaging alone spirals out, and reflection cures it |
-# | [04 Nash–Cournot](04_nash_cournot.ipynb) | how the methods fare on a market of many firms |
-# | [05 HpHard](05_hphard.ipynb) | how they fare on dense affine problems |
-# | [06 Tomography](06_tomography.ipynb) | why a smaller residual can mean a worse picture |
-# | [07 The audit](07_audit.ipynb) | where text, code and proofs part, and what that changes |
-# | [08 Beyond the paper](08_beyond_the_paper.ipynb) | how to solve the same problems far faster |
-# | [09 Your own problem](09_your_own_problem.ipynb) | how to model, solve and check a problem, or race a method |
-# | [10 Longer steps](10_longer_steps.ipynb) | how a computer finds a proof that goes past the paper's bound, and how to check it |
+# | `lab.trace(problem, n, method=...)` | runs a method of the library for `n` iterations, and keeps all its points `x` and `y`, the values `Fy` and the steps `step` |
+# | `lab.assert_same(a, b)` | raises an error unless two arrays agree to nine digits |
+# | `lab.show`, `lab.table`, `lab.say`, `lab.sliders`, `lab.plot_...` | show a figure, a table or a sentence, add sliders, or draw one panel |
+# | `lab.line`, `lab.color`, `lab.label` | give a method the same look and name in every plot |
+# | `lab.about`, `lab.roughly` | mark a number with ≈ or ∼, as explained below |
+# | `lab.paper` | runs the paper's experiments, and makes its figures and tables |
+# | `lab.verdicts` | tests the paper's claims, and lists the outcomes |
+# | `lab.lemmas`, `lab.proofs` | evaluate the paper's inequalities along a run, and search for new proofs |
+# | `lab.audit`, `lab.race`, `lab.beyond` | tabulate our own longer studies |
 #
-# A student should go on in order. A referee can go straight to 07, and a
-# researcher with a problem in hand to 09.
+# A number marked **≈** differs a little from one computer to another, because it depends on
+# rounding. A number marked **∼** can differ a good deal. Our tests run every notebook and compare
+# its output with the one that you see: marked numbers within [a
+# tolerance](../docs/records.md#comparing-outputs), times not at all, and all other text exactly.
 #
-# Two conventions hold throughout. A number marked **≈** differs a little between machines, because it
-# depends on rounding, and one marked **∼** can differ a good deal. The test suite holds each to
-# [a tolerance](../docs/records.md#comparing-outputs), skips only times, and compares all other text
-# exactly. And a **recorded** run was too long to repeat here: it is read from a file that
-# `make reproduce-full` wrote.
-
-# %% [markdown]
+# Some runs take too long to repeat while you read. We call those **recorded**: they are read from
+# files that the command `make reproduce-full` wrote, with the same code.
+#
+# ## Notation
+#
+# | symbol | in code | meaning |
+# |:--|:--|:--|
+# | $F$ | `F` | the operator; $-F(x)$ is the direction in which $x$ is pushed |
+# | $C$, $P_C$ | `prox` | the feasible set, and the projection on it |
+# | $g$, $\operatorname{prox}_{\tau g}$ | `prox` | a convex function, and its proximal map; they generalise $C$ and $P_C$ |
+# | $x^\star$ | `solution` | a solution |
+# | $y_n$ | `y` | the newest point, at which $F$ is evaluated; `vi.solve` returns the last of these |
+# | $x_n$ | `x` | the running average, from which the next step starts |
+# | $\tau$, $\tau_n$ | `tau`, `step` | the step, fixed or adaptive |
+# | $L$ | `L` | the Lipschitz constant: a bound on the slope of $F$ everywhere |
+# | $L_n$ | `slope` | the slope of $F$ that is measured between the last two points |
+# | $\delta_n$ | `delta` | the growth of the step, $\tau_n / \tau_{n-1}$ |
+# | $\rho$ | `rho` | the **growth cap**: the largest $\delta_n$ that a rule allows |
+# | $r$ | `r` | the one parameter of aPRG-adp |
+# | $\psi$ | `psi` | the parameter of the golden ratio algorithm, a rival method |
+# | $E_n$ | `energy` | the quantity that a proof shows to fall |
+# | residual | `residual` | how far a point is from being a solution: $\lVert x - P_C(x - F(x))\rVert$ |
+# | iteration limit | `max_iter` | the number of iterations after which a run gives up |
+#
+# Other letters, such as $c$, $m$ and $q$, are defined by the notebook that uses them. In the name
+# of a method, the ending "-L" stands for "line search".
+#
 # ## Exercise
 #
-# The first bakery buys an oven that holds 5 tonnes. Who gains and who loses? Predict the outputs
-# from $F(x) = 0$, then check.
+# ### A larger oven
 #
-# **Solution.** No bound is active now, so $2x_1 + x_2 = 9$ and $x_1 + 2x_2 = 7$, which gives
-# $x = (11/3,\ 5/3)$. The price falls, and the second bakery both sells less and earns less a tonne.
+# Go back to the original costs. The first bakery replaces its 3-tonne oven by one that holds 5
+# tonnes. Who gains and who loses? Predict the outputs from $F(x) = 0$, and then check your answer.
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Solution
+
+# %% [markdown]
+# No oven is full now, so both bakeries are content: $2x_1 + x_2 = 9$ and $x_1 + 2x_2 = 7$. That
+# gives $x = (11/3,\ 5/3)$. There is more bread in all, so the price falls. The first bakery gains.
+# The second sells less, and also earns less per tonne.
 
 # %%
-larger = vi.solve(F, [0, 0], vi.prox.box(0, [5, 3]))
-assert np.allclose(larger.x, [11 / 3, 5 / 3])
-for name, x in ("old oven", result.x), ("new oven", larger.x):
-    print(name, " profits:", (x * (10 - x.sum() - np.array([1, 3]))).round(2))
+for capacity in 3, 5:
+    ovens = vi.prox.box(0, [capacity, 3])
+    baked = vi.solve(lambda x: [1, 3] - (10 - x.sum()) + x, [0, 0], ovens).x
+    profits = baked * (10 - baked.sum() - [1, 3])
+    print(f"With an oven of {capacity} tonnes, the profits are {profits.round(2)}.")
+assert np.allclose(baked, [11 / 3, 5 / 3])
 
 # %% [markdown]
 # ## Sources
 #
-# - X. Chang, J. Li and J. Yang, *Averaged proximal reflected gradient method for monotone variational
-#   inequalities*: "the paper" in every notebook.
-# - [The authors' code](https://github.com/xkchang-opt/aPRG-adp), from which the settings behind their tables come.
+# - X. Chang, J. Li and J. Yang, *Averaged proximal reflected gradient method for monotone
+#   variational inequalities*: "the paper" in every notebook.
+# - [The authors' code](https://github.com/xkchang-opt/aPRG-adp), from which the settings behind
+#   their tables come.
 #
-# Each notebook lists the other works that it draws on. Of the articles among them we read the abstracts and
-# openings, and the authors' code where we say so, but not the proofs.
+# Each notebook lists the other works that it draws on. Of the articles among them we read the
+# abstracts and openings, and the authors' code where we say so, but not the proofs.

@@ -14,167 +14,314 @@
 # ---
 
 # %% [markdown]
-# # The rotation
+# # 03. The rotation
 #
 # **aPRG both averages and reflects. Which of the two makes it converge?**
 #
-# The smallest hard problem answers this. We solve it by hand, and then draw the paper's Figure 1.
+# The rotation is small enough to settle this with pencil and paper. We take aPRG apart, try each
+# half by itself, and work out exactly how fast every variant converges. On the way we draw the
+# paper's Figure 1.
 
 # %% tags=["parameters"]
-output_dir = None  # `make reproduce` passes the folder for Figure 1.
+tau = 0.9  # The step of your run. Try 0.5, 1.0 and 1.2.
+weight = 0.5  # How far the average moves towards the new point. aPRG has 0.5.
 
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
 import sympy as sp
-from support import claims, page
+from support import lab
 
 import vi_core as vi
-from vi_core.paper import figures
-from vi_core.style import label, line
 
 # %% [markdown]
 # ## A field that never points at its solution
 #
-# One player picks $x_1$ to make $-x_1x_2$ small, and the other picks $x_2$ to make it large. Their
-# joint gradient is a quarter turn of the plane:
+# Recall the game from [notebook 01](01_method.ipynb). One player chooses $x_1$ to make the product
+# $x_1x_2$ large, and the other chooses $x_2$ to make it small. They move along $-F$, where
 #
 # $$F(x) = (-x_2,\ x_1) .$$
-#
-# The only solution of $F(x) = 0$ is the origin, and the Lipschitz constant is $L = 1$. The operator is
-# monotone, but only just: $\langle F(x) - F(y), x - y\rangle$ is always zero. Following $-F$ exactly
-# would carry us round a circle for ever.
+
 
 # %%
-problem = vi.problems.rotation()
-x = problem.x0
-print("x =", x, " F(x) =", problem.F(x), " <F(x), x> =", problem.F(x) @ x)
+def F(x: np.ndarray) -> np.ndarray:
+    return np.array([-x[1], x[0]])
+
+
+rotation = vi.problems.rotation()
+for point in [1.0, 1.0], [0.3, -2.0]:
+    lab.assert_same(F(point), rotation.F(point))
+    assert F(point) @ point == 0  # F is always at a right angle to x.
+
+# %% jupyter={"source_hidden": true}
+# Draw the arrows of -F, and the circle that they trace through the start.
+figure, ax = plt.subplots(figsize=(6, 3.9))
+lab.plot_field(ax, F, -2, 2, count=13)
+circle = plt.Circle((0, 0), np.sqrt(2), fill=False, linestyle="--", label="exact flow")
+ax.add_patch(circle)
+ax.plot(*rotation.x0, "ks", label="start")
+ax.plot(0, 0, "k*", markersize=11, label="solution")
+ax.set(xlabel="$x_1$", ylabel="$x_2$")
+figure.legend(loc="outside right center")
+lab.show(figure, "Arrows that circle the origin clockwise")
 
 # %% [markdown]
+# *No arrow of $-F$ leads towards the solution, and none leads away from it. Following the arrows
+# exactly would carry us round the dashed circle for ever.*
+#
+# The Lipschitz constant is $L = 1$, and there is no constraint. The operator is monotone, but only
+# just: $\langle F(x) - F(y), x - y\rangle$ is always exactly zero. So the problem gives a method no
+# help at all. Whatever progress we see is the method's own doing.
+#
+# ## aPRG, with a switch and a dial
+#
+# We write aPRG so that we can take it apart. The dial is the weight $a$ that the average gives to
+# the new point. The switch says where $F$ is evaluated: at the newest point $y_n$, which lies ahead
+# of the average, or at the average $x_n$ itself.
+#
+# $$y_{n+1} = x_n - \tau F(y_n \text{ or } x_n), \qquad x_{n+1} = (1 - a)\,x_n + a\,y_{n+1} .$$
+
+
+# %%
+def iterate(tau: float, weight: float, look_ahead: bool, steps: int) -> np.ndarray:
+    """Returns the averages x, with a row for each iteration."""
+    x = y = rotation.x0
+    path = [x]
+    for _ in range(steps):
+        y = x - tau * F(y if look_ahead else x)
+        x = (1 - weight) * x + weight * y
+        path.append(x)
+    return np.array(path)
+
+
+# %% [markdown]
+# With the weight $1/2$ and the look ahead, this is aPRG, and $y_n = 2x_n - x_{n-1}$ is the
+# reflected point. Without the look ahead it is the plain method with averaging, which the library
+# calls **averaged FB**, for forward-backward. And with a smaller weight it is the golden ratio
+# algorithm, GRAAL, whose parameter is $\psi = 1/(1 - a)$.
+
+# %%
+for method, a, ahead, options in [
+    ("aprg", 1 / 2, True, {}),
+    ("averaged-fb", 1 / 2, False, {}),
+    ("graal", 3 / 8, True, {"psi": 1.6}),
+]:
+    library = lab.trace(rotation, 30, method=method, step=0.8, **options)
+    lab.assert_same(iterate(0.8, a, ahead, 30), library.x)
+
+# %% [markdown]
+# ## Your run
+#
+# Here are both positions of the switch, with your `tau` and `weight`. After *Run All* in
+# JupyterLab, two sliders appear above the picture.
+
+
+# %% tags=["your-run"]
+def compare(tau: float, weight: float) -> plt.Figure:
+    paths = {
+        "averaged-fb": iterate(tau, weight, look_ahead=False, steps=60),
+        "aprg": iterate(tau, weight, look_ahead=True, steps=60),
+    }
+    figure, (plane, decay) = plt.subplots(1, 2, figsize=(8.6, 4))
+    lab.plot_paths(plane, paths)
+    plane.set(xlim=(-3, 3), ylim=(-3, 3), title=f"τ = {tau:g}, weight = {weight:g}")
+    lab.plot_distances(decay, paths)
+    decay.set_ylim(1e-9, 1e5)
+    decay.legend(["averaging alone", "averaging and looking ahead"], loc="lower left")
+    return figure
+
+
+description = "Two paths in the plane, and their distances to the solution"
+lab.sliders(compare, description, tau=(0.05, tau, 1.3), weight=(0.05, weight, 1))
+
+# %% [markdown]
+# *No setting of the sliders brings the dashed path in. The solid path, which looks ahead, comes in
+# unless the step is too long or the weight is too large.*
+#
+# Three things are worth trying.
+#
+# - Keep the weight at 0.5 and raise the step slowly. The spiral tightens until $\tau = 1$. After
+#   that it opens again quickly, and past 1.155 it turns outwards.
+# - Set the weight to 1. The average is then the newest point, so there is nothing to look ahead to,
+#   and the two paths become one.
+# - Set the weight to 0.7, and find a step that still works. A bolder average needs a shorter step.
+#
 # ## Averaging alone spirals out
 #
-# A straight step along a circle's tangent lands outside the circle. Averaging the new point with the
-# old one only shortens that step:
+# Why does the dashed path never come in? With the weight $1/2$ and no look ahead, the iteration is
 #
 # $$x_{n+1} = \tfrac12 x_n + \tfrac12\big(x_n - \tau F(x_n)\big) = x_n - \tfrac\tau2 F(x_n) .$$
 #
-# By Pythagoras, the distance to the solution grows by $\sqrt{1 + \tau^2/4}$ each time, however small
-# $\tau$ is. The paper prints $\sqrt{1 + \tau^2/2}$; the run decides, and the conclusion is the same.
+# That is just the plain method with half the step. It moves at a right angle to $x_n$, by $\tau/2$
+# times the length of $x_n$. By Pythagoras, the distance to the solution grows by the factor
+# $\sqrt{1 + \tau^2/4}$ in every iteration.
+#
+# The paper prints $\sqrt{1 + \tau^2/2}$ for this factor. We let a run decide between the two
+# formulas.
 
 # %%
 rows = []
-for tau in 0.1, 0.5, 1.0:
-    distance = problem.solve(method="averaged-fb", step=tau, max_iter=20).history.residual
-    growth = distance[-1] / distance[-2], np.sqrt(1 + tau**2 / 4), np.sqrt(1 + tau**2 / 2)
-    rows.append([tau, *(f"{value:.5f}" for value in growth)])
-page.table(["τ", "measured growth", "√(1 + τ²/4)", "as printed: √(1 + τ²/2)"], rows)
+for step in 0.1, 0.5, 1.0:
+    *_, before, after = np.linalg.norm(iterate(step, 1 / 2, False, 20), axis=1)
+    factors = after / before, np.sqrt(1 + step**2 / 4), np.sqrt(1 + step**2 / 2)
+    rows.append([step, *(f"{factor:.5f}" for factor in factors)])
+lab.table(["τ", "measured growth", "√(1 + τ²/4)", "the paper's √(1 + τ²/2)"], rows)
 
 # %% [markdown]
-# ## Reflection bends the step inwards
+# The paper's formula has a slip, but its conclusion stands: the factor is above 1 for every step.
 #
-# aPRG takes its direction not at $x_n$ but at $2x_n - x_{n-1}$, one move further along the path:
+# ## The paper's Figure 1
 #
-# $$x_{n+1} = x_n - \tfrac\tau2 F(2x_n - x_{n-1}) .$$
-#
-# There the field has already turned, and seen from $x_n$ it points a little *into* the circle. Figure 1
-# shows the effect, and compares aPRG with two relatives, each with the step that the paper gives it:
-# PRG, which reflects but does not average, and the golden ratio algorithm, GRAAL.
+# The paper compares aPRG with two relatives from notebook 01. One is GRAAL. The other is the
+# proximal reflected gradient method, PRG, which reflects but does not average:
+# $x_{n+1} = x_n - \tau F(2x_n - x_{n-1})$. Each method gets about the longest step that its proof
+# allows.
 
 # %%
-page.show(figures.figure1(), output_dir)
-results = {method: problem.solve(method=method) for method in ("prg", "graal", "aprg")}
-print("Iterations to 1e-8:", ", ".join(f"{label(m)} {result.nit}" for m, result in results.items()))
+lab.show(lab.paper.figure(1), "Figure 1: aPRG spirals in, faster than PRG and GRAAL")
 
 # %% [markdown]
-# On the left, the same step sends one method out and the other in. (aPRG's dots are its reflected
-# points, which are what the solver reports.) On the right, each method falls along a straight line:
-# the error shrinks by a constant factor.
-
-# %% [markdown]
+# *Figure 1. (a) With the same step, averaging alone spirals out and aPRG spirals in. (b) aPRG
+# reaches the solution in about half as many iterations as PRG and GRAAL.*
+#
+# In this figure, aPRG's dots are its points $y_n$, which are what the solver reports. Each curve on
+# the right is a straight line on a logarithmic axis. That means that the distance shrinks by the
+# same factor in every iteration. We call this factor the **rate**, and a smaller rate is faster.
+#
 # ## A quadratic equation gives every rate
 #
-# Read the plane as the complex numbers. Then $F$ is multiplication by $i$, and a solution of the form
-# $x_n = \lambda^n$ turns each method into an equation for $\lambda$. The root of largest modulus is the
-# rate. With $\psi = 1.6$ for GRAAL:
+# Read the point $(x_1, x_2)$ as the complex number $x_1 + i x_2$. A quarter turn is then a
+# multiplication by $i$, so $F(x) = ix$. Our iteration becomes $x_{n+1} = x_n - i a\tau\, y_n$, and
+# the definition of the average gives $a\,y_n = x_n - (1 - a)\,x_{n-1}$.
 #
-# $$\text{aPRG: } \lambda^2 = \lambda - \tfrac{i\tau}{2}(2\lambda - 1), \qquad
-# \text{PRG: } \lambda^2 = \lambda - i\tau(2\lambda - 1), \qquad
-# \text{GRAAL: } \lambda^2 = \lambda - i\tau\big(\lambda - \tfrac1\psi\big) .$$
+# Now look for a run of the form $x_n = \lambda^n$, which turns and shrinks by the same amount in
+# every iteration. Putting this in, we get
+#
+# $$\lambda^2 = \lambda - i\tau\,\big(\lambda - (1 - a)\big) .$$
+#
+# This equation has two roots, and every run is a mixture of the two. The root of larger modulus
+# wins in the end, so its modulus is the rate. For aPRG we put $a = 1/2$, and for GRAAL with
+# $\psi = 1.6$ we put $a = 3/8$. The same steps for PRG give
+# $\lambda^2 = \lambda - i\tau\,(2\lambda - 1)$. That is aPRG's equation with $2\tau$ in place of
+# $\tau$.
 
 
 # %%
-def rate(method: str, tau: float) -> float:
-    step, psi = {"aprg": (tau, 2), "prg": (2 * tau, 2), "graal": (tau, 1.6)}[method]
-    return np.abs(np.roots([1, 1j * step - 1, -1j * step / psi])).max()
+def rate(tau: float, weight: float = 1 / 2) -> float:
+    return np.abs(np.roots([1, 1j * tau - 1, -1j * tau * (1 - weight)])).max()
 
 
+rates = {
+    "prg": lambda tau: rate(2 * tau),
+    "graal": lambda tau: rate(tau, weight=3 / 8),
+    "aprg": rate,
+}
+
+# %% [markdown]
+# We compare these predictions with the three runs of Figure 1.
+
+# %%
+runs = {method: rotation.solve(method=method) for method in rates}
 rows = []
-for method, result in results.items():
-    tau, distance = result.history.step[0], result.history.residual
-    measured = (distance[-1] / distance[-11]) ** 0.1
-    rows.append((label(method), f"{tau:.3f}", f"{rate(method, tau):.4f}", f"{measured:.4f}"))
-page.table(["method", "τ", "rate from the equation", "measured rate"], rows)
+for method, result in runs.items():
+    step, distance = result.history.step[0], result.history.residual
+    predicted, measured = rates[method](step), (distance[-1] / distance[-11]) ** 0.1
+    lab.assert_same(predicted, measured, tolerance=1e-4)
+    numbers = f"{step:.3f}", f"{predicted:.4f}", f"{measured:.4f}"
+    rows.append([lab.label(method), *numbers, result.nit])
+lab.table(
+    ["method", "τ", "predicted rate", "measured rate", "iterations to 1e-8"], rows
+)
 
-# %%
-taus = np.linspace(0, 1.25, 501)
-figure, ax = plt.subplots(figsize=(7, 3.8))
-ax.axhspan(1, 1.2, color="0.93")
-ax.plot(taus, np.sqrt(1 + taus**2 / 4), **line("averaged-fb"))
-for method, result in results.items():
-    tau = result.history.step[0]
-    ax.plot(taus, [rate(method, value) for value in taus], **line(method))
-    ax.plot(tau, rate(method, tau), "o", color=line(method)["color"])
-ax.set(xlabel=r"step $\tau$", ylabel="factor an iteration", ylim=(0.68, 1.2), xlim=(0, 1.25))
-ax.set_title("Dots: the paper's steps. Grey: divergence")
+# %% [markdown]
+# The equation is right to four digits. So we can trust it for all the steps that we did not run.
+
+# %% jupyter={"source_hidden": true}
+# Plot each method's rate against its step.
+steps = np.linspace(0, 1.25, 501)
+figure, ax = plt.subplots(figsize=(7, 3.9))
+ax.axhspan(1, 1.2, color="#FBE9E7")
+ax.text(0.02, 1.16, "the method diverges", color="#A33")
+ax.plot(steps, np.sqrt(1 + steps**2 / 4), **lab.line("averaged-fb"))
+for method, result in runs.items():
+    step = result.history.step[0]
+    ax.plot(steps, [rates[method](value) for value in steps], **lab.line(method))
+    ax.plot(step, rates[method](step), "o", color=lab.color(method))
+ax.set(xlabel=r"step $\tau$", ylabel="rate: the factor per iteration")
+ax.set(xlim=(0, 1.25), ylim=(0.68, 1.2))
 ax.legend(loc="lower left")
-page.show(figure)
-print(f"aPRG at τ = 1: {rate('aprg', 1):.4f}. PRG at τ = 1/2: {rate('prg', 0.5):.4f}.")
+print(f"The best rates: {rate(1):.4f} for aPRG, and {rates['prg'](0.5):.4f} for PRG.")
+lab.show(figure, "The rates of PRG and aPRG dip equally deep, at steps of 0.5 and 1")
 
 # %% [markdown]
-# The curves of PRG and aPRG are one curve, stretched by two. So on this problem averaging does nothing
-# but rescale the step, and **reflection alone brings the convergence**. aPRG wins Figure 1 because its
-# step reaches the bottom of the curve, while the step that the paper gives PRG, $\sqrt2 - 1$, stops short. That is PRG's
-# bound for a general $g$. With a projection or no constraint, as here, steps up to $1/2$ are known to be safe.
-
-# %% [markdown]
+# *aPRG's curve is PRG's curve, stretched to twice the width. The dots mark the steps of Figure 1:
+# aPRG's dot is near the bottom of its curve, and PRG's is not.*
+#
+# This answers our question. On the rotation, averaging does nothing but rescale the step. **It is
+# the reflection that brings the convergence.**
+#
+# It also explains Figure 1. PRG would be just as fast as aPRG if it were given the step $1/2$. The
+# paper gives it $\sqrt2 - 1 \approx 0.414$, which is PRG's published bound for a general $g$. With
+# a projection, or with no constraint as here, steps up to $1/2$ were already known to be safe.
+#
 # ## Verdict
 
 # %%
-claims.verdicts("03_rotation")
+lab.verdicts("03")
 
 # %% [markdown]
 # ## Exercises
 #
-# **1.** At which step does aPRG stop converging on the rotation?
+# ### 1. The longest step
 #
-# **Solution.** The roots of its equation are $\lambda = \frac12\big(1 - i\tau \pm \sqrt{1 - \tau^2}\big)$. For
-# $\tau > 1$ the square root is imaginary, and the larger root has $4|\lambda|^2 = 1 + (\tau + \sqrt{\tau^2 - 1})^2$.
-# With $g = 0$ no monotone problem is worse: the limit is twice the exact one for Popov's method.
+# At which step does aPRG stop converging on the rotation? Use the quadratic equation.
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Solution
+
+# %% [markdown]
+# For $a = 1/2$ the roots are $\lambda = \frac12\big(1 - i\tau \pm \sqrt{1 - \tau^2}\big)$. For
+# $\tau > 1$ the square root is imaginary, and the larger root has
+# $4|\lambda|^2 = 1 + (\tau + \sqrt{\tau^2 - 1})^2$. We solve for $|\lambda| = 1$.
+#
+# Without a constraint, no monotone problem is worse than this one. aPRG is then Popov's method with
+# half the step, and our limit is twice the exact limit of Popov's method.
 
 # %%
 t = sp.symbols("tau", positive=True)
 (limit,) = sp.solve(1 + (t + sp.sqrt(t**2 - 1)) ** 2 - 4, t)
-print(f"The limit is {limit} = {float(limit):.4f}")
-for tau in 1.15, 1.16:
-    print(f"τ = {tau}:", problem.solve(method="aprg", step=tau).status)
+print(f"The limit is {limit} = {float(limit):.4f}.")
+for step in 1.15, 1.16:
+    print(f"With τ = {step}:", lab.outcome(rotation.solve(method="aprg", step=step)))
 
 # %% [markdown]
-# **2.** The adaptive method, aPRG-adp, is not told $L$. What does that cost here?
+# ### 2. The price of not knowing L
 #
-# **Solution.** A great deal. Its step settles far up the left slope of the curve, where the rate is
-# close to 1. [Notebook 02](02_adaptive_steps.ipynb) derives that step.
+# The adaptive method aPRG-adp is not told that $L = 1$. Find the step at which it settles, and read
+# its rate off the curve. What does its ignorance cost here?
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Solution
+
+# %% [markdown]
+# It costs a great deal. The step settles at the resting step of [notebook
+# 02](02_adaptive_steps.ipynb), far up the left side of the curve, where the rate is close to 1.
 
 # %%
-adaptive = problem.solve(method="aprg-adp")
-tau = adaptive.history.step[-1]
-print(f"Step {tau:.3f}, rate {rate('aprg', tau):.4f}: {adaptive.nit} iterations against {results['aprg'].nit}.")
+adaptive = rotation.solve(method="aprg-adp")
+settled = adaptive.history.step[-1]
+print(f"The step settles at {settled:.3f}, where the rate is {rate(settled):.4f}.")
+print(f"aPRG-adp takes {adaptive.nit} iterations, and aPRG takes {runs['aprg'].nit}.")
 
 # %% [markdown]
 # ## Sources
 #
-# - The paper, section 5.1 and Remark 3.2: the example and Figure 1. Its introduction reports PRG's bound of $1/(2L)$
-#   for projections.
-# - A. Alacaoglu, A. Böhm and Y. Malitsky, *Beyond the golden ratio for variational inequality algorithms*,
-#   [arXiv:2212.13955](https://arxiv.org/abs/2212.13955): without constraints, these methods are one method with different constants.
-# - N. H. Nguyen, T. Q. Trinh and P. T. Vuong, *The Popov's algorithm with optimal bounded stepsize for
-#   generalized monotone variational inequalities*, [arXiv:2603.06442](https://arxiv.org/abs/2603.06442): without constraints, Popov's exact limit is $1/(\sqrt3 L)$.
+# - The paper, section 5.1 and Remark 3.2: the example and Figure 1. Its introduction reports PRG's
+#   bound of $1/(2L)$ for projections.
+# - A. Alacaoglu, A. Böhm and Y. Malitsky, *Beyond the golden ratio for variational inequality
+#   algorithms*, [arXiv:2212.13955](https://arxiv.org/abs/2212.13955): without constraints, these
+#   methods are one method with different constants.
+# - N. H. Nguyen, T. Q. Trinh and P. T. Vuong, *The Popov's algorithm with optimal bounded stepsize
+#   for generalized monotone variational inequalities*,
+#   [arXiv:2603.06442](https://arxiv.org/abs/2603.06442): without constraints, Popov's exact limit
+#   is $1/(\sqrt3 L)$.

@@ -14,265 +14,454 @@
 # ---
 
 # %% [markdown]
-# # A Nash–Cournot market
+# # 04. A market of many firms
 #
-# **On a nonlinear problem with no known Lipschitz constant, is aPRG-adp the fastest adaptive method?**
+# **On a nonlinear problem with no Lipschitz constant, is aPRG-adp the fastest adaptive method?**
 #
-# This is the paper's first large experiment: Figures 2 to 4 and Table 1. Five of the ten markets are
-# solved as you read, in a minute or two. The others take up to half a million iterations, and come from the records.
+# The two bakeries of [notebook 00](00_start_here.ipynb) now become hundreds of firms, each with its
+# own curved costs. Economists call this a Nash–Cournot market, and it is the paper's first large
+# experiment. We build the market, write out aPRG-adp's two main rivals, and race all three on a
+# market of your choice. Then we repeat the paper's Figures 2 to 4 and its Table 1.
 
 # %% tags=["parameters"]
-output_dir = None  # `make reproduce` passes the folder for the figures and the table,
-fresh_dir = None  # and one for the runs computed here, which the audit reads.
+m = 500  # The number of firms in your market.
+seed = 2  # The seed that draws their costs. Seeds 2 and 4 are easy; 3 and 5 are hard.
+r = 0.1  # The parameter of aPRG-adp in your run, with 0 < r <= 1.
 
 # %%
 from collections.abc import Callable, Iterator
 
 import matplotlib.pyplot as plt
 import numpy as np
-from support import claims, page
-from support.page import about
+from numpy.linalg import norm
+from support import lab
 
 import vi_core as vi
-from vi_core.methods.steps import first_step
-from vi_core.paper import figures
-from vi_core.paper.results import collect, recorded
-from vi_core.paper.runs import GROWTH_CAPS, select
-from vi_core.style import label
 
 # %% [markdown]
 # ## Each firm produces until one more unit no longer pays
 #
-# $m$ firms make the same good. Firm $i$ chooses its output $q_i \ge 0$, and the total $Q = \sum_i q_i$
-# sets the price $p(Q) = (5000/Q)^{2/3}$. One more unit costs the firm $c_i + (L_i q_i)^{1/\beta_i}$. It
-# earns the price, less what the extra supply takes off the price of the firm's other units. The net
-# loss on that unit is
+# There are $m$ firms, and they all make the same good. Firm $i$ chooses its output $q_i \ge 0$. The
+# total output $Q = \sum_i q_i$ sets the price:
 #
-# $$F_i(q) = c_i + (L_i q_i)^{1/\beta_i} - p(Q) - q_i\,p'(Q) .$$
+# $$p(Q) = (5000/Q)^{2/3} .$$
 #
-# In equilibrium each firm either produces, with $F_i = 0$, or stays out, with $F_i \ge 0$. That is the
-# variational inequality on $\{q \ge 0\}$. The costs are drawn uniformly: $c_i$ from $(1, 100)$, $L_i$ from
-# $(0.5, 5)$ and $\beta_i$ from $(0.3, 4)$. We name a market by its size and seed, and solve 500/2.
+# If firm $i$ makes $q_i$ units already, then one more unit costs it
+#
+# $$c_i + (k_i\, q_i)^{1/\beta_i} .$$
+#
+# So $c_i$ is the cost of its first unit, and $k_i$ and $\beta_i$ say how the cost rises from there.
+# (The paper writes $L_i$ for $k_i$.) All three numbers are drawn at random for each firm.
 
-# %%
-market = vi.problems.nash_cournot(m=500, seed=2)
-result = market.solve(method="aprg-adp")
-q, c = result.x, market.data["c"]
-price = (5000 / q.sum()) ** (2 / 3)
-print(f"Solved: {result.success}, in {about(result.nit)} iterations.")
-print(f"{(q > 0).sum()} firms produce {q.sum():.2f} units, at a price of {price:.4f}.")
-print("They are exactly the firms whose first unit costs less than that:", ((q > 0) == (c < price)).all())
+# %% tags=["your-run"]
+rng = np.random.RandomState(seed)  # The generator that the authors use.
+c = rng.uniform(1, 100, m)
+k = rng.uniform(0.5, 5, m)
+beta = rng.uniform(0.3, 4, m)
 
-# %%
-figure, ax = plt.subplots()
-dots = ax.scatter(c[q > 0], q[q > 0], c=market.data["beta"][q > 0], cmap="cividis", edgecolors="k", linewidths=0.3)
-ax.axvline(price, color="k", linestyle="--", label="price")
-ax.set(yscale="log", xlabel="cost of the first unit, $c_i$", ylabel="output $q_i$", title="The firms that produce")
-ax.legend(loc="lower left")
-figure.colorbar(dots, label=r"$\beta_i$")
-page.show(figure)
+
+def price(Q: float) -> float:
+    return (5000 / Q) ** (2 / 3)
+
+
+def unit_cost(q: np.ndarray) -> np.ndarray:
+    return c + (k * q) ** (1 / beta)
+
 
 # %% [markdown]
-# The theory asks for a monotone $F$, and a game need not have one. This one does. Each cost rises with the firm's own
-# output, which can only help. The revenue terms have the Jacobian
-# $\frac{2p}{3Q}\big(I + \mathbf{1}\mathbf{1}^\top - \frac53 s\mathbf{1}^\top\big)$, where $s = q/Q$ holds the market shares. For a vector
-# $v$ with sum $t$, the bracket gives $\|v\|^2 + t^2 - \frac53 t\,\langle s, v\rangle$. That is not negative, because
-# $|\langle s, v\rangle| \le \|v\|$ and $\frac53 < 2$.
+# For that extra unit, the firm receives the price. But the extra supply also lowers the price, by
+# $-p'(Q) = \frac23\,p(Q)/Q$, and the firm loses that much on each of its $q_i$ other units. So its
+# net loss on the extra unit is
 #
-# The market 500/2 is a mild one. In others, some $c_i$ lies just under the price, and there the difficulty begins.
-# For $\beta_i > 1$ the cost
-# $q^{1/\beta_i}$ is infinitely steep at zero, so a firm that barely produces makes $F$ very steep in its
-# own coordinate. No global Lipschitz constant exists, and only methods that find their own step apply:
+# $$F_i(q) = c_i + (k_i\, q_i)^{1/\beta_i} - p(Q) + \tfrac23\,q_i\,\frac{p(Q)}{Q} .$$
 #
-# | method | how it finds its step | calls of $F$ an iteration |
-# |:--|:--|:--|
-# | aPRG-adp | the paper's [closed formula](02_adaptive_steps.ipynb) | 1 |
-# | aPRG-adp-sr | the paper's simpler "specific rule" | 1 |
-# | aGRAAL | the golden ratio algorithm's own formula | 1 |
-# | FRB-L | forward-reflected-backward, with a line search | 1, and 1 for each rejected trial |
-# | TFBF-L | Tseng's forward-backward-forward, with a line search | 2, and 1 for each rejected trial |
-#
-# Every run starts at $q = (1, \dots, 1)$. It stops after 500,000 iterations, or when the natural
-# residual $\|q - \max(q - F(q), 0)\|$ is at most $10^{-8}$.
+# In equilibrium, each firm either produces and has $F_i = 0$, or stays out and has $F_i \ge 0$.
+# That is the variational inequality on the set $q \ge 0$, which is called the *orthant*. Every run
+# starts with each firm making one unit.
 
-# %%
-results = collect(select("table1", "figure2"), keep=fresh_dir)
-print(sum(record.computed_now for record in results.values()), "of", len(results), "runs were computed just now.")
+
+# %% tags=["your-run"]
+def F(q: np.ndarray) -> np.ndarray:
+    Q = q.sum()
+    return unit_cost(q) - price(Q) + 2 / 3 * q * price(Q) / Q
+
+
+market = vi.Problem(F, x0=np.ones(m), prox=vi.prox.orthant())
 
 # %% [markdown]
-# ## r = 0.1 lies in a broad valley
-#
-# aPRG-adp has one parameter. A small $r$ lets the step grow faster, and a large one lets it rest higher.
-# **Figure 2** tries six values.
+# This is the library's market, as a test at a random point confirms. From here on we name a market
+# by its size and its seed, so the default one is 500/2.
 
-# %%
-page.show(figures.figure2(results), output_dir)
-counts = results.frame("figure2").pivot(index="seed", columns="r", values="iterations")
-page.table(
-    ["iterations", *(f"r = {r:g}" for r in counts)],
-    [[f"500/{seed}", *map(about, row)] for seed, row in counts.iterrows()],
+# %% tags=["your-run"]
+somewhere = np.linspace(0.1, 9, m)
+lab.assert_same(F(somewhere), vi.problems.nash_cournot(m, seed).F(somewhere))
+
+# %% [markdown]
+# Before we race anything, let us see what an equilibrium looks like. We find it with `auto`, the
+# library's most robust method, which [notebook 11](11_any_units.ipynb) explains.
+
+# %% tags=["your-run"]
+output = market.solve(method="auto").x
+producing, final_price = output > 0, price(output.sum())
+
+print(f"{producing.sum()} of the {m} firms produce, {output.sum():.2f} units in all.")
+print(f"The price is {final_price:.4f}.")
+
+# %% jupyter={"source_hidden": true} tags=["your-run"]
+# Draw the cost curves of the cheapest firms, and the output of each.
+amounts = np.linspace(0, 1, 300)[:, None] ** 4 * 1.1 * output.max()
+curves = unit_cost(amounts)
+figure, ax = plt.subplots(figsize=(7.4, 4))
+for firm in np.argsort(c)[: producing.sum() + 8]:
+    color = lab.color("aprg") if producing[firm] else "0.7"
+    ax.plot(amounts, curves[:, firm], color=color, linewidth=0.7, alpha=0.8)
+ax.plot(output[producing], unit_cost(output)[producing], "ko", ms=4, label="its output")
+ax.axhline(final_price, color="k", linestyle="--", label="the price")
+ax.plot([], color=lab.color("aprg"), label="a firm that produces")
+ax.plot([], color="0.7", label="a firm that stays out")
+ax.set_xscale("symlog", linthresh=1)
+ax.xaxis.set_major_formatter("{x:g}")
+ax.set(xlim=(0, amounts.max()), ylim=(0, 1.5 * final_price))
+ax.set(xlabel="output $q_i$ (logarithmic from 1 on)", ylabel="cost of one more unit")
+figure.legend(
+    handles=[ax.lines[i] for i in (-2, -4, -1, -3)], loc="outside right center"
 )
+lab.show(figure, "Rising cost curves, each with a dot just under the line of the price")
 
 # %% [markdown]
-# In this and later figures, the shading shows how far a residual oscillates above its lower edge.
-# The middle of the range is best on both markets, and a very small $r$ costs most on the easy one. The
-# ring marks the paper's count for $r = 0.1$, which is the value used from here on.
-
-# %% [markdown]
-# ## Table 1 reproduces
+# *A firm produces if its cost curve starts below the price, and it expands until the curve nearly
+# meets the price. The largest firms stop earlier, because they lose the most when the price falls.*
 #
-# The paper's values are in parentheses. #LS counts the trial steps that the line search rejected. A run
-# agrees if its count is within 2% for FRB-L, 4% for aPRG-adp and 8% for aGRAAL. Where the paper's run
-# reached the cap, we ask for a final residual within a factor of 3. That residual oscillates, so we
-# show the median of the last 300 too. The paper's seconds are from another machine: compare only their ratios.
-
-# %%
-page.paper_table(1, results, output_dir)
-
-# %% [markdown]
-# The order is the same on every market that gets solved. aPRG-adp needs less than half of aGRAAL's
-# iterations. FRB-L needs fewer than aGRAAL too, but its #LS is about equal to its count: it rejects one
-# trial an iteration, and so does twice the work.
+# Look at the left edge of the picture. Many of the curves leave the axis vertically, because for
+# $\beta_i > 1$ the power $q^{1/\beta_i}$ is infinitely steep at zero. So this $F$ has no Lipschitz
+# constant, and there is no safe fixed step. If some firm's first unit costs only slightly less than
+# the price, that firm will sit on the vertical part of its curve. This is what makes some markets
+# much harder than others.
 #
-# The table also shows a limit. On the markets where the paper's runs reach the cap, so do ours.
-# [Notebook 08](08_beyond_the_paper.ipynb) finds the firm that is to blame, and removes the obstacle.
-
-# %% [markdown]
-# ## aPRG-adp leads by the clock too
+# Is $F$ at least monotone? In a game that is not automatic, but here it is true. Each cost rises
+# with the firm's own output, which can only help. The two terms with the price have the Jacobian
+# matrix $\frac{2p}{3Q}\big(I + \mathbf{1}\mathbf{1}^\top - \frac53 s\mathbf{1}^\top\big)$, where
+# $s = q/Q$ holds the market shares and $\mathbf 1$ is a vector of ones. For any vector $v$ with sum
+# $t$, the bracket gives $\|v\|^2 + t^2 - \frac53 t\,\langle s, v\rangle$. That cannot be negative,
+# because $|\langle s, v\rangle| \le \|v\|$ and $\frac53 < 2$.
 #
-# **Figure 3** plots the residual against time, on one market that gets solved and one that does not.
-# The methods ran in short turns on an idle machine, so that any drift in its speed fell on all alike.
-
-# %%
-page.show(figures.figure3(results), output_dir)
-stalled = results.frame("table1", method="tfbf-l")
-print(
-    f"TFBF-L solves {stalled.converged.sum()} of {len(stalled)} markets;",
-    f"it ends at residuals from {about(stalled.residual.min(), '.1e')} to {about(stalled.residual.max(), '.1e')}.",
-)
-
-# %% [markdown]
-# aPRG-adp is ahead on both markets, and TFBF-L stalls. Its
-# correction step leaves the set $q \ge 0$, outside which $F$ is undefined, so it has to be projected back,
-# as the authors do; the paper reports the same failure.
-
-# %% [markdown]
-# ## Longer steps give part of the lead
+# ## The rivals: another formula, and a line search
 #
-# **Figure 4** shows the steps of the two methods without a line search: the first 500 on the left, and
-# a moving mean over the whole run on the right, with its range shaded.
-
-# %%
-page.show(figures.figure4(results), output_dir)
-rows = [
-    [
-        f"{m}/{seed}",
-        *(
-            about(results.one("table1", m=m, seed=seed, method=name).mean_step, ".1e")
-            for name in ("agraal", "aprg-adp")
-        ),
-    ]
-    for m, seed in ((500, 1), (1000, 2))
-]
-page.table(["mean step", label("agraal"), label("aprg-adp")], rows)
-
-# %% [markdown]
-# Both methods climb until the step is too long, fall back, and climb again. aPRG-adp climbs faster and
-# swings over a wider range, and over the whole run its mean step is the longer.
-
-# %% [markdown]
-# ## The growth cap explains about a third of the lead
+# With no Lipschitz constant, only methods that find their own step can compete. We know aPRG-adp
+# from [notebook 02](02_adaptive_steps.ipynb). Here are its rivals.
 #
-# aGRAAL's step may grow by at most $10/9$ an iteration, and aPRG-adp's by $1.46$. The paper calls that cap the primary
-# reason for aGRAAL's slowness. Figure 4 shows that the cap is usually active, but not what it costs. To find out, we swap
-# the caps, in both directions.
+# ### aGRAAL takes the smaller of two steps
 #
-# **First, hold aPRG to aGRAAL's cap.** The rule of [Remark 4.1](02_adaptive_steps.ipynb) takes any cap:
-# `method="aprg-adp-sr", rho=10/9`. Each cap gets the $r$ that allows it the longest steps, as in the remark. If the cap
-# were the main cause, the column for 10/9 would be nearer to aGRAAL's than to aPRG-adp's.
-
-# %%
-rows = []
-for name, runs in recorded("growth-cap").frame("growth-cap").groupby("instance", sort=False):
-    rival, free, *capped = runs.iterations
-    rows.append([name, *(f"{count:,}" for count in (rival, *capped, free))])
-page.table(["iterations (recorded)", "aGRAAL", *(f"aPRG, cap {cap:.4g}" for cap in GROWTH_CAPS), "aPRG-adp"], rows)
-
-# %% [markdown]
-# It is not, on the markets or on the problems of the next two notebooks. With aGRAAL's own cap, aPRG keeps most of
-# its lead. And a larger cap helps only up to about 1.25, because the proof pays for it with a lower second term.
+# The adaptive golden ratio algorithm, **aGRAAL**, iterates like aPRG, but its average moves only a
+# third of the way to the new point. With $\psi = 1.5$:
 #
-# **Second, give aGRAAL the larger cap,** and change nothing else. Its proof no longer applies, but nothing stops us
-# from running it.
+# $$y_{n+1} = \operatorname{prox}_{\tau_n g}\big(x_n - \tau_n F(y_n)\big), \qquad x_{n+1} = \frac{(\psi - 1)\,y_{n+1} + x_n}{\psi} .$$
+#
+# It measures the same slope $L_n$ as aPRG-adp does. Its step either grows by the **growth cap**
+# $\rho = 10/9$, or is set by the slope, whichever gives less:
+#
+# $$\tau_n = \min\Big\{\rho\,\tau_{n-1},\ \frac{\psi\,\theta_{n-1}}{4\,\tau_{n-1}L_n^2}\Big\}, \qquad \theta_n = \frac{\psi\,\tau_n}{\tau_{n-1}}, \qquad \theta_0 = 1 .$$
+#
+# We write it as a Python generator that yields each new point. In that form `vi.solve` can run it,
+# and takes care of counting and stopping.
 
 
 # %%
-def agraal(F: Callable, prox: Callable, x0: np.ndarray, step: None = None, *, cap: float) -> Iterator[vi.Iterate]:
-    psi, x, y, Fy = 1.5, x0, x0, F(x0)
-    tau, theta = psi / 2 * first_step(F, prox, x0, Fy), 1.0
+def agraal(
+    F: Callable, prox: Callable, x0: np.ndarray, tau: float, rho: float = 10 / 9
+) -> Iterator[vi.Iterate]:
+    psi, theta = 1.5, 1.0
+    x, y, Fy = x0, x0, F(x0)
     while True:
         y_old, F_old = y, Fy
         y = prox(x - tau * Fy, tau)
         x, Fy = ((psi - 1) * y + x) / psi, F(y)
         yield vi.Iterate(y, Fy, tau)
-        L = np.linalg.norm(Fy - F_old) / np.linalg.norm(y - y_old)
-        new = min(cap * tau, psi * theta / (4 * tau * L**2))
-        tau, theta = new, psi * new / tau
+        slope = norm(Fy - F_old) / norm(y - y_old)
+        new_tau = min(rho * tau, psi * theta / (4 * tau * slope**2))
+        tau, theta = new_tau, psi * new_tau / tau
 
-
-usual, raised = (market.solve(method=agraal, cap=cap) for cap in (10 / 9, 3 * (4 - 0.1) / 8))
-assert usual.success and raised.success
-assert np.allclose(usual.history.step[:20], market.solve(method="agraal", max_iter=20).history.step)
-print(f"aGRAAL on 500/2: {about(usual.nit)} iterations with its own cap, {about(raised.nit)} with aPRG-adp's.")
-print(f"aPRG-adp: {about(result.nit)}.")
 
 # %% [markdown]
-# Both swaps give the same answer. Of a lead of about 2.4 times, the cap makes a factor of about 1.3. The larger part
-# fits a difference that the paper does not stress: aPRG's average covers half of each step, and aGRAAL's a third. That alone is a
-# factor of 1.5.
+# ### FRB-L tries a step, and retreats if it was too long
+#
+# The older way to find a step is a **line search**: try a step, look at the slope that it meets,
+# and try again with a shorter one if necessary. **FRB-L** adds this to the
+# forward-reflected-backward method. For a trial step $\tau$, it computes
+#
+# $$y_{n+1} = \operatorname{prox}_{\tau g}\Big(y_n - \tau F(y_n) - \tau_{n-1}\big(F(y_n) - F(y_{n-1})\big)\Big),$$
+#
+# and it accepts the trial if
+#
+# $$\tau\,\|F(y_{n+1}) - F(y_n)\| \le 0.49\,\|y_{n+1} - y_n\| .$$
+#
+# The first trial is the last step divided by 0.7. Each rejection multiplies the trial step by 0.7,
+# and costs one more call of $F$.
+
+
+# %%
+def frb_l(
+    F: Callable, prox: Callable, x0: np.ndarray, tau: float
+) -> Iterator[vi.Iterate]:
+    y, Fy = x0, F(x0)
+    F_old = Fy
+    while True:
+        base = y - tau * (Fy - F_old)
+        tau = tau / 0.7
+        while True:
+            y_new = prox(base - tau * Fy, tau)
+            F_new = F(y_new)
+            if tau * norm(F_new - Fy) <= 0.49 * norm(y_new - y):
+                break
+            tau = 0.7 * tau
+        y, Fy, F_old = y_new, F_new, Fy
+        yield vi.Iterate(y, Fy, tau)
+
 
 # %% [markdown]
+# Both generators give the same points as the library's methods of the same names.
+
+# %%
+easy_market = vi.problems.nash_cournot(500, seed=2)
+for ours, name in (agraal, "agraal"), (frb_l, "frb-l"):
+    on_the_page = lab.trace(easy_market, 40, method=ours, step=0.01)
+    in_the_library = lab.trace(easy_market, 40, method=name, step=0.01)
+    lab.assert_same(on_the_page.y, in_the_library.y)
+
+# %% [markdown]
+# Two more methods appear in the paper's experiment. **aPRG-adp-sr** is aPRG with the simpler
+# "specific rule" of notebook 02. **TFBF-L** is Tseng's forward-backward-forward method with a line
+# search, which [notebook 05](05_hphard.ipynb) writes out.
+#
+# ## Your run
+#
+# We race the two generators above against aPRG-adp with your `r`, on your market. All three start
+# from the same step. A run stops when its residual $\|q - \max(q - F(q), 0)\|$ is at most
+# $10^{-8}$, or else after 20,000 iterations.
+
+# %% tags=["your-run"]
+rules = {"step": 0.01, "tol": 1e-8, "max_iter": 20_000}
+yours = {
+    "frb-l": market.solve(method=frb_l, **rules),
+    "agraal": market.solve(method=agraal, **rules),
+    "aprg-adp": market.solve(method="aprg-adp", r=r, **rules),
+}
+
+# %% jupyter={"source_hidden": true} tags=["your-run"]
+# Plot the residuals, and tabulate the work.
+rows = [
+    [lab.label(name), lab.outcome(run), lab.about(run.nit), lab.about(run.nfev)]
+    for name, run in yours.items()
+]
+lab.table(["method", "outcome", "iterations", "calls of F"], rows)
+
+figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.5), sharey=True)
+lab.plot_residuals(left, yours, by="iterations")
+lab.plot_residuals(right, yours, by="calls of F")
+left.set_title(f"The market {m}/{seed}, with r = {r}")
+right.set(title="The same runs, by the work that they do", ylabel="")
+lab.show(figure, "Three falling residuals, by iterations and by calls of F")
+
+# %% [markdown]
+# *With the default parameters, aPRG-adp arrives first. FRB-L is second if we count iterations, but
+# last if we count calls of $F$, because it rejects about one trial per iteration.*
+#
+# An adaptive method's residual jumps up and down with its sawtooth. In this plot and the later
+# ones, the line follows the lower edge of those jumps, and the shading shows how high they reach.
+#
+# **Try it.** With `seed = 5`, none of the three comes near the tolerance. With `r = 0.005`,
+# aPRG-adp gets stuck on a long plateau, which we explain below.
+#
+# ## The paper's experiment
+#
+# From here on we use the paper's settings, whatever you chose above. There are ten markets: five
+# seeds with 500 firms, and five with 1000. The iteration limit is 500,000. The next cell solves the
+# five easier markets, which takes about a minute the first time. The runs on the other five are
+# recorded.
+
+# %%
+lab.paper.compute("table1", "figure2")
+
+# %% [markdown]
+# ### Figure 2: r = 0.1 is a good choice
+#
+# The paper first tunes $r$, on two markets. To keep the six curves apart, we draw the smaller
+# values in the upper row and the larger ones in the lower row, and leave out the shading. The ring
+# marks the paper's count for $r = 0.1$.
+
+# %%
+lab.paper.iterations_by_r()
+lab.show(
+    lab.paper.figure(2), "Figure 2: the curve for r = 0.1 ends first in each panel"
+)
+
+# %% [markdown]
+# *Figure 2. On both markets, $r = 0.1$ finishes first, and its neighbours 0.05 and 0.4 are close
+# behind. In (b), the two smallest values sit on a plateau for thousands of iterations.*
+#
+# What happens on that plateau? As the run goes on, the total output grows and the price falls. One
+# firm's first unit costs a little more than the final price, so this firm has to leave the market.
+# On its way out it slides down the vertical part of its cost curve, and its steep slope holds the
+# step down for everyone. A small $r$ brakes harder at a steep slope, so the run stays in this
+# narrow passage for longer. We can check this story.
+
+# %%
+crawl = lab.trace(easy_market, 9000, r=0.005)
+prices = price(crawl.y.sum(axis=1))
+first_costs = easy_market.data["c"]
+leaving_cost = first_costs[first_costs > prices[-1]].min()
+
+leaves_at = np.flatnonzero(prices > leaving_cost)[-1]
+assert crawl.step[leaves_at + 200 :].mean() > 100 * crawl.step[2000:leaves_at].mean()
+print(f"The last firm to leave pays {leaving_cost:.3f} for its first unit.")
+print(f"The price falls below that at iteration {lab.about(leaves_at)}.")
+
+# %% [markdown]
+# That is where the plateau for $r = 0.005$ ends in panel (b). Once the firm is out, the steps
+# become more than a hundred times longer.
+#
+# ### Table 1: the counts reproduce
+#
+# The columns are the paper's. "Iter" counts the iterations, and "#LS" counts the trial steps that
+# the line search rejected. We say that a run agrees with the paper if its count is within 2% for
+# FRB-L, 4% for aPRG-adp and 8% for aGRAAL; [notebook 07](07_audit.ipynb) gives the reasons. Where
+# the paper's run reached the iteration limit, we ask for a final residual within a factor of 3. The
+# paper's times come from another computer, so compare times only between methods.
+
+# %%
+lab.paper.table(1)
+
+# %% [markdown]
+# The order is the same on every market that gets solved. aPRG-adp needs less than half as many
+# iterations as aGRAAL. FRB-L also needs fewer iterations than aGRAAL, but its "#LS" is about equal
+# to its "Iter", so each of its iterations is twice the work.
+#
+# The table also shows a weakness that all three methods share. Four of the ten markets are still
+# unsolved after half a million iterations, for us as for the authors. [Notebook
+# 08](08_beyond_the_paper.ipynb) solves them with a better model, and [notebook
+# 11](11_any_units.ipynb) with a better method.
+#
+# ### Figure 3: aPRG-adp also leads by the clock
+#
+# For a fair timing, the methods ran in short turns on an idle computer. Any drift in the computer's
+# speed thus fell on all of them alike.
+
+# %%
+lab.paper.stalled_runs()
+lab.show(lab.paper.figure(3), "Figure 3: residuals by time; aPRG-adp falls fastest")
+
+# %% [markdown]
+# *Figure 3. aPRG-adp is the fastest, both on a market that gets solved (a) and on one that does not
+# (b). TFBF-L stalls on both.*
+#
+# TFBF-L ends each iteration with a correction that can make an output negative, and there $F$ is
+# undefined. Like the authors, we project its point back on $q \ge 0$. The paper reports the same
+# failure.
+#
+# ### Figure 4: aPRG-adp takes longer steps
+
+# %%
+lab.paper.mean_steps()
+lab.show(lab.paper.figure(4), "Figure 4: sawtooths of steps, and their means over time")
+
+# %% [markdown]
+# *Figure 4. Left: the first 500 steps, with the mean of the last 50 in black. aPRG-adp's single
+# steps swing more widely than aGRAAL's. Right: over the whole run, aPRG-adp's mean step settles at
+# the higher level.*
+#
+# The lead does not hold at every moment. In (c), aPRG-adp's mean step drops below aGRAAL's after
+# about 350 iterations. It has reached a passage like the plateau of Figure 2, where one firm is
+# leaving the market. The paper claims longer steps only "after certain iterations", and the
+# right-hand panels bear that out. (We have smoothed their curves, by drawing the middle of the
+# range in which each moving mean wobbles.)
+#
+# ## The growth cap explains about a third of the lead
+#
+# aGRAAL's step can grow by at most 11% per iteration, and aPRG-adp's by 46%. The paper calls this
+# growth cap the primary reason why aGRAAL is slower. Figure 4 shows that aGRAAL is usually climbing
+# at its cap, but not how much that costs. To find out, we swap the caps, in both directions.
+#
+# **First we hold aPRG to aGRAAL's cap.** The specific rule of notebook 02 works with any cap, and
+# we give each cap the $r$ that suits it best. If the cap were the main cause, then aPRG with the
+# cap $10/9 = 1.111$ would be nearly as slow as aGRAAL.
+
+# %%
+lab.paper.iterations_by_growth_cap()
+
+# %% [markdown]
+# It is not, either on the markets or on the problems of the next two notebooks. With aGRAAL's own
+# cap, aPRG keeps most of its lead. Notice also that a larger cap helps only up to about 1.25.
+# Beyond that, the proof pays for the faster climb with a harder brake.
+#
+# **Then we give aGRAAL the cap of aPRG-adp,** and change nothing else. Its proof no longer applies,
+# but our generator will run all the same.
+
+# %%
+usual = easy_market.solve(method=agraal, step=0.01, rho=10 / 9)
+raised = easy_market.solve(method=agraal, step=0.01, rho=3 * (4 - 0.1) / 8)
+leader = easy_market.solve(method="aprg-adp", step=0.01)
+assert usual.success and raised.success and leader.success
+
+print(f"aGRAAL with its own cap:    {lab.about(usual.nit)} iterations on 500/2")
+print(f"aGRAAL with aPRG-adp's cap: {lab.about(raised.nit)}")
+print(f"aPRG-adp:                   {lab.about(leader.nit)}")
+
+# %% [markdown]
+# Both swaps give the same answer. aPRG-adp leads by a factor of about 2.4, and the cap accounts for
+# a factor of about 1.3 in that. The larger part fits a difference that the paper does not stress.
+# aPRG's average covers half of each step, while aGRAAL's covers a third. That alone is a factor of
+# 1.5.
+#
 # ## Verdict
 
 # %%
-claims.verdicts("04_nash_cournot", results)
+lab.verdicts("04")
 
 # %% [markdown]
 # ## Exercises
 #
-# **1.** A tax of 2 a unit is levied on every firm in 500/2. How much of it do the buyers pay?
+# ### 1. Who pays a tax?
 #
-# **Solution.** The tax adds 2 to every $F_i$. We start from the old equilibrium. The buyers pay most
-# of it, and the firms absorb the rest.
+# The state levies a tax of 2 per unit on every firm in the market 500/2. By how much does the price
+# rise? In other words, how much of the tax do the buyers pay?
 
-# %%
-taxed = vi.solve(lambda q: market.F(q) + 2, q, market.prox, tol=1e-5)
-new_price = (5000 / taxed.x.sum()) ** (2 / 3)
-print(f"Solved: {taxed.success}. The price rises by {new_price - price:.2f}.")
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Solution
 
 # %% [markdown]
-# **2.** The paper says that aPRG-adp-sr is "marginally worse" here, and leaves it out of Table 1. By how
-# much?
-#
-# **Solution.** Its runs are in our list all the same.
+# The tax adds 2 to every $F_i$. The buyers pay most of it, and the firms absorb the rest.
 
 # %%
-frame = (
-    results.frame("table1").query("converged").pivot(index=["m", "seed"], columns="method", values="iterations")
-)
-ratios = (frame["aprg-adp-sr"] / frame["aprg-adp"]).dropna()
-page.table(
-    ["market", "iterations, over those of aPRG-adp"],
-    [(f"{m}/{seed}", about(value, ".2f")) for (m, seed), value in ratios.items()],
-)
+untaxed = easy_market.solve().x
+taxed = vi.solve(lambda q: easy_market.F(q) + 2, untaxed, vi.prox.orthant(), tol=1e-5)
+assert taxed.success
+print(f"The price rises by {price(taxed.x.sum()) - price(untaxed.sum()):.2f}.")
+
+# %% [markdown]
+# ### 2. How much worse is the simpler rule?
+#
+# The paper says that aPRG-adp-sr is "marginally worse" on all the markets, and leaves it out of
+# Table 1. Run it on 500/2 and 500/4, with `method="aprg-adp-sr"`. Do you agree?
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Solution
+
+# %% [markdown]
+# Not on those two. Here are all six markets that get solved. On the four harder ones the difference
+# is indeed marginal.
+
+# %%
+lab.paper.specific_rule_ratios()
 
 # %% [markdown]
 # ## Sources
 #
 # - The paper, section 5.2: the experiment, and the published numbers in Table 1.
-# - [The authors' code](https://github.com/xkchang-opt/aPRG-adp): the order of the random draws, the stopping test and the line searches' constants.
+# - [The authors' code](https://github.com/xkchang-opt/aPRG-adp): the order of the random draws, the
+#   stopping test and the line searches' constants.
 # - Y. Malitsky, *Golden ratio algorithms for variational inequalities*,
-#   [arXiv:1803.08832](https://arxiv.org/abs/1803.08832), and [his code](https://github.com/ymalitsky/graal): aGRAAL, and the market
-#   with these ranges of costs.
+#   [arXiv:1803.08832](https://arxiv.org/abs/1803.08832), and [his
+#   code](https://github.com/ymalitsky/graal): aGRAAL, and the market with these ranges of costs.
 # - Y. Malitsky and M. K. Tam, *A forward-backward splitting method for monotone inclusions without
-#   cocoercivity*, [doi:10.1137/18M1207260](https://doi.org/10.1137/18M1207260): FRB and its line search.
+#   cocoercivity*, [doi:10.1137/18M1207260](https://doi.org/10.1137/18M1207260): FRB and its line
+#   search.

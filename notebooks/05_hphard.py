@@ -14,239 +14,443 @@
 # ---
 
 # %% [markdown]
-# # HpHard
+# # 05. HpHard
 #
-# **On large affine problems, does aPRG beat its relatives, with a fixed step and with an adaptive one?**
+# **On a large linear problem, does aPRG beat its relatives, with a fixed step and with an adaptive
+# one?**
 #
-# Here are the paper's Figures 5 and 6 and Tables 2 and 3. The shorter runs are
-# computed as you read. The rest come from the records.
+# HpHard is a standard family of test problems, named after Harker and Pang. Its operator is just a
+# matrix times a vector, plus a constant. That makes it a good place to understand *why* one method
+# beats another. We build the matrix, race the methods on an instance of your choice, and then
+# repeat the paper's Tables 2 and 3 and its Figures 5 and 6.
 
 # %% tags=["parameters"]
-output_dir = None  # `make reproduce` passes the folder for the figures and the tables,
-fresh_dir = None  # and one for the runs computed here, which the audit reads.
+m = 200  # The number of unknowns in your run. Up to 500 takes seconds.
+feasible = "C2"  # The feasible set: "C1" is a simplex, and "C2" is a box.
+seed = 1  # The seed that draws the matrix.
 
 # %%
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import matplotlib.pyplot as plt
 import numpy as np
-from support import claims, page
-from support.page import about
+from numpy.linalg import norm
+from support import lab
 
 import vi_core as vi
-from vi_core.paper import figures
-from vi_core.paper.results import collect
-from vi_core.paper.runs import ADAPTIVE, select
-from vi_core.style import label, line
 
 # %% [markdown]
-# ## The problem is affine, dense and badly conditioned
+# ## A dense matrix, made of three parts
 #
-# HpHard is a standard family of test problems:
+# The operator is
 #
-# $$F(x) = Mx + q, \qquad M = NN^\top + S + D ,$$
+# $$F(x) = Mx + q, \qquad M = NN^\top + S + D .$$
 #
-# with a random square $N$, a skew-symmetric $S$ and a diagonal $D$. The skew part makes it more than a
-# minimisation problem. There are two feasible sets, a simplex and a box:
+# Each part of $M$ has a job.
+#
+# - $NN^\top$, for a random square matrix $N$, is symmetric and has no negative eigenvalue. It makes
+#   a bowl that is steep in some directions and almost flat in others.
+# - $S = B - B^\top$, for another random matrix $B$, is *skew-symmetric*. It adds a swirl, like the
+#   rotation of [notebook 03](03_rotation.ipynb). Because of it, $F$ is not the gradient of any
+#   function.
+# - $D$ is diagonal, and keeps the flattest directions from being completely flat.
+#
+# The paper's text and its tables describe different instances. We build the ones behind the tables,
+# which we worked out from the authors' code. There $D$ is drawn from $(0, 100)$, where the text has
+# $(0, 0.3)$, and $S$ gets a small random diagonal of its own. [Notebook 07](07_audit.ipynb) runs
+# the text's version too.
+
+# %% tags=["your-run"]
+rng = np.random.RandomState(seed)  # The authors' generator, in their order of draws.
+N = rng.uniform(-5, 5, (m, m))
+B = rng.uniform(-2.5, 2.5, (m, m))
+S = B - B.T + np.diag(rng.uniform(-5, 5, m))
+D = np.diag(rng.uniform(0, 100, m))
+q = rng.uniform(-500, 0, m)
+
+M = N @ N.T + S + D
+
+
+def F(x: np.ndarray) -> np.ndarray:
+    return M @ x + q
+
+
+# %% [markdown]
+# There are two feasible sets. The first is a *simplex*, in which the unknowns are shares of a fixed
+# total. The second is a box.
 #
 # $$C_1 = \Big\{x \ge 0,\ \sum_i x_i = m\Big\}, \qquad C_2 = [-2, 5]^m .$$
 #
-# Runs start at $(1, \dots, 1)$, and stop on the natural residual divided by $1 + \|M\|$, or after
-# 100,000 iterations.
+# Every run starts at $(1, \dots, 1)$. The entries of $M$ are large, so the paper divides the
+# residual by $1 + \|M\|$. For $\|M\|$ the authors' code takes the *Frobenius norm*, the root of the
+# sum of all squared entries. It also uses that number as the Lipschitz constant.
+
+# %% tags=["your-run"]
+library = vi.problems.hphard(m, feasible, seed)  # This also checks your parameters.
+project = {"C1": vi.prox.simplex(m), "C2": vi.prox.box(-2, 5)}[feasible.upper()]
+size = norm(M, "fro")
+
+
+def relative_residual(x: np.ndarray, Fx: np.ndarray) -> float:
+    return norm(x - project(x - Fx)) / (1 + size)
+
+
+hphard = vi.Problem(F, np.ones(m), project, residual=relative_residual)
+
+# %% [markdown]
+# This is the library's problem, entry for entry.
+
+# %% tags=["your-run"]
+lab.assert_same(M, library.data["M"])
+lab.assert_same(q, library.data["q"])
+ones = np.ones(m)
+lab.assert_same(relative_residual(ones, F(ones)), library.residual(ones, F(ones)))
+
+# %% [markdown]
+# ### What makes it hard
 #
-# The paper's text and its tables describe different instances. We use the tables' own, worked out from
-# the authors' code: $D$ is uniform on $(0, 100)$, not $(0, 0.3)$, and $\|M\|$ is the Frobenius norm.
-# [The audit](07_audit.ipynb) runs the text's version too.
-#
-# What decides the speed is the part of $M$ that acts on the *free* coordinates, those not at a bound in
-# the solution. We look at its eigenvalues for $m = 500$.
+# Near the solution, some unknowns are pinned at a bound, and only the *free* ones still move. So
+# the speed of a method depends on the part of $M$ that acts on the free unknowns. The eigenvalues
+# of its symmetric part are the slopes of the bowl. The steepest slope limits the step, and the
+# flattest slope sets the pace. Their ratio is called the **condition number**.
+
 
 # %%
-figure, ax = plt.subplots()
-for feasible, bounds, dashes in ("C1", [0], "-"), ("C2", [-2, 5], "--"):
-    problem = vi.problems.hphard(500, feasible)
+def free_slopes(problem: vi.Problem, bounds: list[float]) -> np.ndarray:
     free = ~np.isin(problem.solve(tol=1e-10).x, bounds)
     block = problem.data["M"][np.ix_(free, free)]
-    eigenvalues = np.linalg.eigvalsh(block + block.T) / 2
-    ax.semilogy(eigenvalues, dashes, label=f"$C_{feasible[1]}$")
-    print(f"{feasible}: {free.sum()} free coordinates, condition number {eigenvalues[-1] / eigenvalues[0]:.0f}")
-ax.axhline(problem.lipschitz, color="k", linestyle=":", label=r"$\|M\|$, Frobenius")
-ax.set(xlabel="rank", ylabel="eigenvalue", title="The symmetric part of $M$ on the free coordinates")
+    return np.linalg.eigvalsh(block + block.T) / 2
+
+
+spectra = {
+    "C1": free_slopes(vi.problems.hphard(500, "C1"), bounds=[0]),
+    "C2": free_slopes(vi.problems.hphard(500, "C2"), bounds=[-2, 5]),
+}
+for name, slopes in spectra.items():
+    condition = slopes[-1] / slopes[0]
+    print(f"{name}: {len(slopes)} of 500 are free, condition number {condition:.0f}")
+
+# %% jupyter={"source_hidden": true}
+# Plot the slopes in rising order.
+frobenius = vi.problems.hphard(500).lipschitz
+figure, ax = plt.subplots(figsize=(6.4, 3.6))
+ax.axhline(frobenius, color="k", linestyle=":", label="the Frobenius norm of $M$")
+ax.semilogy(spectra["C1"], label="on the simplex $C_1$")
+ax.semilogy(spectra["C2"], "--", label="on the box $C_2$")
+ax.set(xlabel="the slopes, from the flattest to the steepest", ylabel="slope")
 ax.legend()
-page.show(figure)
+lab.show(figure, "Two rising curves of eigenvalues, both far below the Frobenius norm")
 
 # %% [markdown]
-# The simplex pins many coordinates at zero, which removes the smallest eigenvalues. The box pins few,
-# so $C_2$ is the harder set. Notice also how far the Frobenius norm lies above the largest eigenvalue:
-# steps made from it are safe, but much shorter than they could be.
-
-# %%
-results = collect(select("table2", "table3"), keep=fresh_dir)
-print(sum(record.computed_now for record in results.values()), "of", len(results), "runs were computed just now.")
-
-# %% [markdown]
-# ## With fixed steps, the counts match exactly
+# *For $m = 500$, the simplex pins about a third of the unknowns, which removes the flattest
+# directions. The box pins few, so it is the harder set. On both, the Frobenius norm is far above
+# the steepest slope.*
 #
-# The steps are $0.41/\|M\|$ for the proximal reflected gradient method (PRG), $0.8/\|M\|$ for the golden
-# ratio algorithm (GRAAL) and $1/\|M\|$ for aPRG; [notebook 01](01_method.ipynb) introduces all three. The
-# tolerance is $10^{-6}$. In **Table 2** the paper's values are in parentheses, and a count agrees only
-# if it is the same. In **Figure 5** the rings mark the published counts.
+# So the paper's fixed steps are safe, but they are much shorter than they could be. Exercise 1
+# tries a longer one.
+#
+# ## One more rival: Tseng's method with a line search
+#
+# [Notebook 04](04_nash_cournot.ipynb) wrote out aGRAAL and FRB-L. The remaining rival is Tseng's
+# forward-backward-forward method with a line search, **TFBF-L**. It takes a plain step, and then
+# corrects that step by the change in $F$ that it caused:
+#
+# $$y_n = \operatorname{prox}_{\tau g}\big(x_n - \tau F(x_n)\big), \qquad x_{n+1} = y_n - \tau\big(F(y_n) - F(x_n)\big) .$$
+#
+# Its first trial step is 1.5 times the last step. It multiplies the trial step by 0.7 until
+# $\tau\,\|F(y_n) - F(x_n)\| \le 0.99\,\|y_n - x_n\|$. So an iteration calls $F$ at least twice.
+
 
 # %%
-page.paper_table(2, results, output_dir)
+def tfbf_l(
+    F: Callable, prox: Callable, x: np.ndarray, tau: float
+) -> Iterator[vi.Iterate]:
+    while True:
+        Fx, tau = F(x), 1.5 * tau
+        while True:
+            y = prox(x - tau * Fx, tau)
+            Fy = F(y)
+            if tau * norm(Fy - Fx) <= 0.99 * norm(y - x):
+                break
+            tau = 0.7 * tau
+        x = y - tau * (Fy - Fx)
+        yield vi.Iterate(y, Fy, tau)
+
 
 # %%
-page.show(figures.figure5(results), output_dir)
+small = vi.problems.hphard(200, "C2")
+on_the_page = lab.trace(small, 40, method=tfbf_l, step=1e-4)
+lab.assert_same(on_the_page.y, lab.trace(small, 40, method="tfbf-l", step=1e-4).y)
 
 # %% [markdown]
-# aPRG is first everywhere, and the three curves look like one curve at three speeds. They are. With
-# steps this short, each method just follows the flow of $-F$, and covers a fixed share of its step in an
-# iteration: all of it for PRG, half for aPRG, and $(\psi - 1)/\psi = 3/8$ for GRAAL. If that is the
-# whole story, the count times that distance is the same for all three.
+# ## Your run
+#
+# We race seven methods on your problem, down to a relative residual of $10^{-6}$. Three have a
+# fixed step, and each of those gets the step that the paper gives it: PRG, GRAAL and aPRG, which
+# [notebook 01](01_method.ipynb) introduced. The other four find their own steps.
+
+# %% tags=["your-run"]
+step_times_size = {"prg": 0.41, "graal": 0.8, "aprg": 1.0}
+fixed = {
+    name: hphard.solve(method=name, step=step / size, tol=1e-6)
+    for name, step in step_times_size.items()
+}
+
+adaptive = {"tfbf-l": hphard.solve(method=tfbf_l, step=1 / size, tol=1e-6)}
+for name in "frb-l", "agraal", "aprg-adp":
+    adaptive[name] = hphard.solve(method=name, step=1 / size, tol=1e-6)
+
+# %% jupyter={"source_hidden": true} tags=["your-run"]
+# Plot the residuals, and tabulate the iterations.
+everyone = fixed | adaptive
+counts = [f"{run.nit:,}" for run in fixed.values()]
+counts += [lab.about(run.nit) for run in adaptive.values()]
+outcomes = map(lab.outcome, everyone.values())
+lab.table(["", *map(lab.label, everyone)], [["iterations", *counts], ["", *outcomes]])
+
+figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.5), sharey=True)
+lab.plot_residuals(left, fixed, by="iterations")
+lab.plot_residuals(right, adaptive, by="calls of F")
+left.set(title=f"Fixed steps: {feasible}, m = {m}, seed {seed}")
+left.set_ylabel("relative residual")
+right.set(title="Adaptive steps", ylabel="")
+lab.show(figure, "Falling residuals of three fixed-step and four adaptive methods")
+
+# %% [markdown]
+# *With the default parameters, aPRG is the first of the fixed-step methods, and aPRG-adp is the
+# first of the adaptive ones. Compare the two horizontal axes: finding its own step makes aPRG more
+# than ten times faster.*
+#
+# The default instance is one of the paper's, so you will meet its three fixed-step counts again in
+# Table 2.
+#
+# ## The paper's experiment
+#
+# From here on we use the paper's settings, whatever you chose above. Its instances have up to 5000
+# unknowns, and its iteration limit is 100,000. The next cell computes the shorter runs, which takes
+# a minute or two the first time. The longer runs are recorded.
 
 # %%
-advance = {"prg": 0.41, "graal": 0.8 * 3 / 8, "aprg": 1 / 2}
-counts = (
-    results.frame("table2")
-    .query("converged")
-    .pivot(index=["feasible", "m"], columns="method", values="iterations")
+lab.paper.compute("table2", "table3")
+
+# %% [markdown]
+# ### Table 2 and Figure 5: with fixed steps, the counts match exactly
+#
+# The tolerance is $10^{-6}$. Nothing in these runs is chaotic, so a count agrees with the paper
+# only if it is the very same number.
+
+# %%
+lab.paper.table(2)
+
+# %%
+lab.show(lab.paper.figure(5), "Figure 5: three curves of one shape; aPRG's ends first")
+
+# %% [markdown]
+# *Figure 5. aPRG is first and GRAAL is last, on both sets. Each of our curves ends in the ring that
+# marks the published count.*
+#
+# ### The three curves are one curve
+#
+# The curves in each panel have the same shape, as if one film were played at three speeds. There is
+# a simple reason. With steps this short, looking ahead makes almost no difference, and each method
+# just follows the flow of $-F$. All that matters is how far it gets per iteration.
+#
+# PRG moves by its whole step. aPRG's average moves by half of its step, and GRAAL's by $3/8$ of its
+# step. We call the resulting distance, in units of $1/\|M\|$, the method's **advance**. If our
+# explanation is right, then the count times the advance should be the same for all three methods.
+
+# %%
+advance = {"prg": 0.41 * 1, "graal": 0.8 * 3 / 8, "aprg": 1.0 * 1 / 2}
+
+rows = []
+for instance, count in lab.paper.fixed_step_counts().items():
+    covered = [count[method] * advance[method] for method in advance]
+    assert max(covered) - min(covered) < 2
+    rows.append([instance, *(f"{value:,.0f}" for value in covered)])
+lab.table(["count × advance", *map(lab.label, advance)], rows)
+
+# %%
+lab.show(
+    lab.paper.figure5_rescaled(advance), "The three curves lie on top of each other"
 )
-rows = [
-    [f"{feasible} {m}", *(f"{row[name] * share:,.0f}" for name, share in advance.items())]
-    for (feasible, m), row in counts.iterrows()
-]
-page.table(["count × advance", *map(label, advance)], rows)
 
 # %% [markdown]
-# So Table 2 measures the step that each method was given, and nothing else. It does not show that averaging
-# speeds up the iteration. What aPRG adds is a proof that covers its step for every $F$ and $g$.
-
-# %% [markdown]
-# ## With adaptive steps, aPRG-adp needs the least work
+# *Figure 5 again, with each method's iterations multiplied by its advance. The three curves
+# coincide; we draw them in three thicknesses so that you can see them all.*
 #
-# Now the methods find their own steps, as in [notebook 04](04_nash_cournot.ipynb), and the tolerance is
-# $10^{-10}$. In **Table 3**, #LS counts the trials that a line search rejected. A count agrees within 2%
-# for the line searches, 4% for aPRG-adp and 8% for aGRAAL. The authors start TFBF-L from a far longer
-# first step, which costs them some dozens of rejections more than us.
+# So Table 2 measures the step that each method was given, and nothing else. It does not show that
+# averaging speeds up the iteration. What aPRG really adds is a proof that its advance is safe for
+# every $F$ and $g$.
+#
+# ### Table 3 and Figure 6: with adaptive steps, aPRG-adp needs the least work
+#
+# Now the methods find their own steps, and the tolerance is $10^{-10}$. The column "#LS" counts the
+# trial steps that a line search rejected. A count agrees with the paper if it is within 2% for the
+# line searches, 4% for aPRG-adp and 8% for aGRAAL. The authors start TFBF-L from a far longer first
+# step than we do, which costs them some dozens of extra rejections.
 
 # %%
-page.paper_table(3, results, output_dir)
+lab.paper.table(3)
 
 # %% [markdown]
-# Iterations flatter the line searches, which call $F$ two or three times in each. Nearly all the time goes
-# into the product $Mx$, so the calls of $F$ are the fair measure, and **Figure 6** shows that the clock
-# follows them. Its methods ran in turns of a twentieth of a second, so that all saw the same machine.
+# Counting iterations flatters the line searches, because they call $F$ two or three times per
+# iteration. Nearly all the time goes into the product $Mx$, so the calls of $F$ are the fair
+# measure of work. Here they are, as multiples of aPRG-adp's calls. We add aPRG-adp-sr, the simpler
+# rule of [notebook 02](02_adaptive_steps.ipynb).
 
 # %%
-page.show(figures.figure6(results), output_dir)
-work = results.frame("table3").pivot(index=["feasible", "m"], columns="method", values="evaluations")
-rows = [
-    [f"{feasible} {m}", *(about(row[name] / row["aprg-adp"], ".2f") for name in ADAPTIVE)]
-    for (feasible, m), row in work.iterrows()
-]
-page.table(["calls of F, over aPRG-adp's", *map(label, ADAPTIVE)], rows)
+lab.paper.calls_of_F()
 
 # %% [markdown]
-# On $C_2$ the two aPRG rules are only a few percent apart, by the count and by the clock. So are the two line
-# searches, and there the clock reverses the count: TFBF-L makes more calls, but each is a little cheaper with our product.
+# Figure 6 shows that the clock tells the same story. Its methods ran in turns of a twentieth of a
+# second, so that all of them saw the same computer.
+
+# %%
+lab.show(lab.paper.figure(6), "Figure 6: by time, both aPRG rules lead, then aGRAAL")
+
+# %% [markdown]
+# *Figure 6. The two aPRG rules are the fastest, aGRAAL comes next, and the two line searches are
+# the slowest.*
 #
-# Our seconds are not comparable with the paper's. The authors evaluate $F$ a second time in each iteration for the
-# residual, which weighs most on the cheapest methods. We reuse the value, and from $m = 1000$ up we multiply by a 16-bit copy
-# of $M$, as `vi.problems.affine(M, q, compact=True)` does for any dense matrix. The copy is applied only to the difference
-# from a recent point where $F$ is known exactly, and each final residual is confirmed in full precision.
-# [The counts of the paper's methods stay the same](../docs/performance.md#the-compact-product-hardly-changes-a-count), and exercise 3 shows how easily they might not.
-
-# %% [markdown]
+# On the box, the two aPRG rules are only a few percent apart, and so are the two line searches.
+# Gaps that small can change sides from one timing to the next.
+#
+# Our seconds cannot be compared with the paper's, and not only because the computers differ. The
+# authors evaluate $F$ a second time in each iteration, just for the residual, while we reuse the
+# value that the method has computed. And from $m = 1000$ up, the library multiplies by a 16-bit
+# copy of $M$, which is quicker to read from memory. It applies that copy only to the small
+# difference from a recent point where $F$ is known exactly, and it confirms each final residual in
+# full precision. [This hardly changes the
+# counts](../docs/performance.md#the-compact-product-hardly-changes-a-count), although exercise 3
+# shows how easily a cheaper product could.
+#
 # ## Verdict
 
 # %%
-claims.verdicts("05_hphard", results)
+lab.verdicts("05")
 
 # %% [markdown]
 # ## Exercises
 #
-# **1.** The true Lipschitz constant is the spectral norm of $M$. Predict aPRG's count on $C_2$ with
-# $m = 200$ for the step $0.99/\|M\|_2$.
+# ### 1. The true Lipschitz constant
 #
-# **Solution.** The count should shrink by the ratio of the steps.
+# The true Lipschitz constant of $F$ is the *spectral* norm of $M$, `norm(M, 2)`. Take the box with
+# $m = 200$. Starting from the count in Table 2, predict how many iterations aPRG needs with the
+# step 0.99 divided by that norm.
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Solution
+
+# %% [markdown]
+# The count times the advance should stay the same. So the count should shrink by the ratio of the
+# two steps.
 
 # %%
-problem = vi.problems.hphard(200, "C2")
-step = 0.99 / np.linalg.norm(problem.data["M"], 2)
-published = results.one("table2", m=200, method="aprg").iterations
+true_L = norm(small.data["M"], 2)
+papers_step, longer_step = 1 / small.lipschitz, 0.99 / true_L
+papers_count = lab.paper.record("table2", m=200, method="aprg").iterations
+
+observed = small.solve(method="aprg", step=longer_step, tol=1e-6).nit
 print(
-    f"Predicted {published / (step * problem.lipschitz):.0f}, observed {problem.solve(method='aprg', step=step, tol=1e-6).nit}"
+    f"Predicted: {papers_count * papers_step / longer_step:.0f}. Observed: {observed}."
 )
 
 # %% [markdown]
-# **2.** Can the adaptive method beat even that step, the longest that the theory allows?
+# ### 2. Can the sawtooth beat the best fixed step?
 #
-# **Solution.** Yes. Its steps swing far above $1/L$ and back, and their mean is above the bound.
+# The step of exercise 1 is about the longest that the paper's theorem allows. Does aPRG-adp still
+# win against it? How long is its mean step?
 
-# %%
-adaptive = problem.solve(tol=1e-6)
-mean = 0.99 * adaptive.history.step.mean() / step
-print(
-    f"{about(adaptive.nit)} iterations, with a mean step of {about(mean, '.1f')} / L. Above the bound: {mean > 1}"
-)
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Solution
 
 # %% [markdown]
-# **3.** Which slows an adaptive method more: a fixed error of one part in $10^5$ in every entry of $M$, or fresh noise in
-# $F$ of a millionth of each move? Single-precision arithmetic makes noise of that second kind.
+# It still wins. Its steps swing far above $1/L$ and back, and even their mean is above the bound
+# for a fixed step.
+
+# %%
+swinging = small.solve(tol=1e-6)
+mean_step = swinging.history.step.mean() * true_L
+assert swinging.nit < observed and mean_step > 1
+print(f"aPRG-adp takes {lab.about(swinging.nit)} iterations.")
+print(f"Its mean step is {lab.about(mean_step, '.1f')} / L.")
+
+# %% [markdown]
+# ### 3. Two kinds of error
 #
-# **Solution.** The noise, though it is the smaller. We put it in the 20 stiffest directions, and average over four first steps.
+# Which slows an adaptive method more? The first choice is a fixed error of one part in $10^5$ in
+# every entry of $M$. The second is fresh random noise in every call of $F$, of only a millionth of
+# the size of the last move. (Single-precision arithmetic makes noise of the second kind.)
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Solution
+
+# %% [markdown]
+# The noise does more harm, although it is the smaller error. We put it in the 20 steepest
+# directions, and we average over four first steps, because single runs scatter.
 
 # %%
-problem = vi.problems.hphard(300, "C2")
-M, q = problem.data["M"], problem.data["q"]
-slopes, directions = np.linalg.eigh((M + M.T) / 2)
-nearby = M * (1 + 1e-5 * np.random.default_rng(0).standard_normal(M.shape))
+exact = vi.problems.hphard(300, "C2")
+matrix, shift = exact.data["M"], exact.data["q"]
+steepness, directions = np.linalg.eigh((matrix + matrix.T) / 2)
+nearby = matrix * (1 + 1e-5 * np.random.default_rng(0).standard_normal(matrix.shape))
 
 
-def noisy() -> Callable:
-    rng, last = np.random.default_rng(0), [problem.x0]
+def operator(kind: str) -> Callable:
+    noise, last = np.random.default_rng(0), exact.x0
 
-    def F(y: np.ndarray) -> np.ndarray:
-        size, last[0] = 1e-6 * slopes[-1] * np.linalg.norm(y - last[0]), y
-        return M @ y + q + directions[:, -20:] @ (size * rng.standard_normal(20))
+    def noisy(y: np.ndarray) -> np.ndarray:
+        nonlocal last
+        scale, last = 1e-6 * steepness[-1] * norm(y - last), y
+        return exact.F(y) + directions[:, -20:] @ (scale * noise.standard_normal(20))
 
-    return F
-
-
-def four_runs(new_F: Callable, method: str) -> list[vi.Result]:
-    stop = {"residual": problem.residual, "tol": 1e-10}
-    first_steps = np.geomspace(1e-6, 1e-4, 4)
-    return [vi.solve(new_F(), problem.x0, problem.prox, method=method, step=s, **stop) for s in first_steps]
+    kinds = {"exact": exact.F, "fixed error": lambda y: nearby @ y + shift}
+    return kinds.get(kind, noisy)
 
 
-kinds = {"exact": lambda: problem.F, "fixed error": lambda: lambda y: nearby @ y + q, "fresh noise": noisy}
-runs = {m: {kind: four_runs(F, m) for kind, F in kinds.items()} for m in ("agraal", "aprg-adp")}
-means = {m: [np.mean([run.nit for run in four]) for four in runs[m].values()] for m in runs}
-page.table(["mean iterations", *kinds], [[label(m), *map(about, counts)] for m, counts in means.items()])
-exact, fixed, fresh = means["agraal"]
-print("The noise costs aGRAAL more than the fixed error does:", fresh - exact > abs(fixed - exact))
+def four_runs(kind: str, method: str) -> list[vi.Result]:
+    rules = {"method": method, "residual": exact.residual, "tol": 1e-10}
+    firsts = np.geomspace(1e-6, 1e-4, 4)
+    return [
+        vi.solve(operator(kind), exact.x0, exact.prox, step=s, **rules) for s in firsts
+    ]
 
-# %%
-figure, ax = plt.subplots(figsize=(7, 3.8))
-for kind, look in ("exact", {"color": "0.3", "linestyle": "-"}), ("fresh noise", line("agraal")):
-    steps = slopes[-1] * np.concatenate([run.history.step for run in runs["agraal"][kind]])
-    ax.ecdf(steps, complementary=True, **look | {"label": kind})
-ax.set(yscale="log", xlim=(0, 12), ylim=(1e-3, 1), title="Noise removes aGRAAL's longest steps")
-ax.set(xlabel=r"step $\tau_n L$", ylabel="share of steps that are longer")
+
+errors = "exact", "fixed error", "fresh noise"
+trials, rows = {}, []
+for method in "aprg-adp", "agraal":
+    trials[method] = {kind: four_runs(kind, method) for kind in errors}
+    means = [np.mean([run.nit for run in runs]) for runs in trials[method].values()]
+    rows.append([lab.label(method), *map(lab.about, means)])
+lab.table(["mean iterations", *errors], rows)
+assert means[2] - means[0] > abs(means[1] - means[0])  # For aGRAAL, noise is worse.
+
+# %% jupyter={"source_hidden": true}
+# Plot how often aGRAAL takes a long step, with and without the noise.
+figure, ax = plt.subplots()
+for kind, color in ("exact", "0.3"), ("fresh noise", lab.color("agraal")):
+    steps = np.concatenate([run.history.step for run in trials["agraal"][kind]])
+    ax.ecdf(steepness[-1] * steps, complementary=True, color=color, label=kind)
+ax.set(yscale="log", xlim=(0, 12), ylim=(1e-3, 1))
+ax.set(xlabel=r"step $\tau_n L$", ylabel="share of aGRAAL's steps that are longer")
 ax.legend()
-page.show(figure)
+lab.show(figure, "With noise the curve of long steps breaks off at about 6/L")
 
 # %% [markdown]
-# Recall [the sawtooth](02_adaptive_steps.ipynb). The short steps after a cut damp the stiff directions almost to nothing. The step
-# then climbs far above $1/L$, and can stay there until they have grown back. Noise excites them again at every call, so they
-# are back sooner, and the climb ends lower. aGRAAL climbs slowly and depends on long climbs, so it loses most. A fixed error
-# excites nothing: it is just a slightly different problem. That is why our product has a coarse matrix, but
-# double-precision arithmetic.
+# *The noise removes aGRAAL's longest steps.*
+#
+# To see why, recall the sawtooth of notebook 02. The short steps after a cut damp the steep
+# directions almost to nothing. The step then climbs far above $1/L$, and it can stay there until
+# the steep directions have grown back. Noise stirs them up again at every call, so they are back
+# sooner, and the climb ends lower. aGRAAL climbs slowly and depends on long climbs, so it loses the
+# most. A fixed error stirs up nothing: it only makes a slightly different problem. That is why the
+# library's product uses a coarse matrix, but does its arithmetic in double precision.
 
 # %% [markdown]
 # ## Sources
 #
 # - The paper, section 5.3: the experiment, and the published numbers in Tables 2 and 3.
-# - [The authors' code](https://github.com/xkchang-opt/aPRG-adp): the instances and the steps that give those tables.
-# - [Malitsky's HpHard notebook](https://github.com/ymalitsky/pegm), which has the same construction of $M$ on the
-#   simplex, and attributes the problem to Harker and Pang.
+# - [The authors' code](https://github.com/xkchang-opt/aPRG-adp): the instances and the steps that
+#   give those tables.
+# - [Malitsky's HpHard notebook](https://github.com/ymalitsky/pegm), which has the same construction
+#   of $M$ on the simplex, and attributes the problem to Harker and Pang.

@@ -14,163 +14,351 @@
 # ---
 
 # %% [markdown]
-# # Tomography
+# # 06. Tomography
 #
 # **Does aPRG-adp reconstruct an image faster than aGRAAL, and is the image any good?**
 #
-# The paper's last experiment has 65,536 unknowns. We build it, draw its Figure 7, and then do what the
-# paper does not: look at the pictures. Everything is computed as you read, which takes a minute or two.
+# A CT scanner never sees a slice of your head. It sees only shadows, from many directions, and a
+# computer has to work out the slice from those. This is the paper's last experiment. We build a
+# small scanner that you can change, and then repeat the paper's Figure 7 at its full size. We also
+# do something that the paper does not: we look at the pictures.
 
 # %% tags=["parameters"]
-output_dir = None  # `make reproduce` passes the folder for the figures,
-fresh_dir = None  # and one for the runs computed here, which the audit reads.
+size = 96  # Your image has size × size pixels. The paper has 256.
+angles = 48  # The number of directions from which it is seen. The paper has 128.
+iterations = 300  # The length of your runs. The paper has 1000.
 
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
-from support import claims, page
-from support.claims.experiments import LEVELS, iterations_to_levels
-from support.page import about, roughly
+from scipy import sparse
+from support import lab
 
 import vi_core as vi
-from vi_core.paper import figures
-from vi_core.paper.execute import problem_of
-from vi_core.paper.results import collect
-from vi_core.paper.runs import select
-from vi_core.style import label, line
 
 # %% [markdown]
 # ## A scanner measures sums along rays
 #
-# The image is the Shepp–Logan phantom from scikit-image, a cartoon of a head, at $256 \times 256$ pixels.
-# From each of 128 angles, a row of 256 detector cells records how much material each ray has crossed.
-# That is a linear map $A$, and the data, called the *sinogram*, are
-#
-# $$b = Ax + \varepsilon, \qquad \varepsilon_i \sim \mathcal N(0, 1) .$$
-#
-# The authors publish no code for this experiment, but say that their matrix comes from scikit-learn. We build the matrix
-# of scikit-learn's tomography example, up to a transposition of the image: a pixel's value is shared between the two cells
-# nearest to its shadow. The tests compare it with that example's values, and with scikit-image's Radon transform.
+# Our patient is the Shepp–Logan *phantom*, a standard cartoon of a head. Each pixel holds a density
+# between 0 and 1. From each angle, parallel rays cross the image and reach a row of detector cells.
+# Each cell records the sum of the densities along its ray. All these sums together are called the
+# **sinogram**.
 
-# %%
-runs = select("tomography")
-problem = problem_of(runs[0])  # The same as vi.problems.tomography().
-A, phantom, b = problem.data["A"], problem.data["phantom"], problem.data["sinogram"].ravel()
-print(f"A has {A.shape[0]:,} rows, {A.shape[1]:,} columns and {A.nnz / 1e6:.1f} million non-zeros.")
-print(f"The noise is {np.linalg.norm(b - A @ phantom.ravel()) / np.linalg.norm(b):.1%} of the data.")
+# %% tags=["your-run"]
+scan = vi.problems.tomography(size, angles)
+phantom, sinogram = scan.data["phantom"], scan.data["sinogram"]
+
+# %% jupyter={"source_hidden": true} tags=["your-run"]
+# Draw the phantom, one of its shadows, and the whole sinogram.
+figure, (left, middle, right) = plt.subplots(1, 3, figsize=(9, 3))
+lab.plot_image(left, phantom, "The phantom, with rays at 0°")
+for column in np.linspace(0.1, 0.9, 7) * size:
+    lab.plot_arrow(left, (column, 0), (column, size - 1), "#F0E442", linewidth=0.8)
+middle.plot(sinogram[0], color="0.2", linewidth=1)
+middle.set(title="What the detector sees at 0°", xlabel="detector cell")
+middle.set_ylabel("sum along the ray")
+lab.plot_sinogram(right, sinogram)
+lab.show(figure, "A head with rays through it, its noisy shadow, and all the shadows")
 
 # %% [markdown]
+# *One angle gives one noisy shadow, which is the top row of the sinogram. The task is to get from
+# the picture on the right back to the picture on the left.*
+#
+# The sums are linear in the pixels, so they can be written with a matrix $A$. It has a column for
+# each pixel, and a row for each detector cell at each angle. If $x$ is the image as one long
+# vector, the data are
+#
+# $$b = Ax + \varepsilon ,$$
+#
+# where each entry of the noise $\varepsilon$ is drawn from a standard normal distribution.
+#
+# To build $A$, we ask where the centre of each pixel casts its shadow. At the angle $\theta$, a
+# pixel that lies $h$ to the right of the middle and $d$ below it lands at
+# $h\cos\theta - d\sin\theta$. We share the pixel's density between the two cells that are nearest
+# to this spot.
+
+
+# %% tags=["your-run"]
+def view(theta: float) -> sparse.csr_array:
+    """The rows of A for one angle."""
+    middle = (size - 1) / 2
+    down, right = np.indices((size, size)).reshape(2, -1) - middle
+    spot = middle + right * np.cos(theta) - down * np.sin(theta)
+    cells = np.append(np.floor(spot), np.floor(spot) + 1).astype(int)
+    shares = np.append(1 - spot % 1, spot % 1)
+    pixels = np.tile(np.arange(size**2), 2)
+    hit = (cells >= 0) & (cells < size)  # Some shadows miss the detector.
+    entries = shares[hit], (cells[hit], pixels[hit])
+    return sparse.csr_array(entries, shape=(size, size**2))
+
+
+A = sparse.vstack([view(t) for t in np.linspace(0, np.pi, angles, endpoint=False)])
+noise = np.random.RandomState(1).standard_normal(angles * size)
+b = A @ phantom.ravel() + noise
+print(f"There are {A.shape[0]:,} measurements, for {A.shape[1]:,} unknown pixels.")
+
+# %% [markdown]
+# The authors publish no code for this experiment, but they say that their matrix comes from
+# scikit-learn. Ours is the matrix of scikit-learn's tomography example, except that the image is
+# transposed. Our tests compare it with that example, and with scikit-image's Radon transform.
+#
 # ## Averaged projections give a monotone operator
 #
-# Each of the $m$ measurements confines the image to a hyperplane, $\langle A_i, x\rangle = b_i$. Let $T$
-# project on every hyperplane and average the results. We look for a point that $T$ leaves in place, a
-# zero of
+# Each measurement is one linear equation, $\langle A_i, x\rangle = b_i$, where $A_i$ is a row of
+# $A$. The images that satisfy it form a hyperplane. Projecting $x$ on that hyperplane spreads the
+# error of this one measurement back along its ray.
+#
+# Let $T(x)$ project $x$ on each of the $m$ hyperplanes, and take the mean of the results. We look
+# for an image that $T$ leaves unchanged. That is a zero of
 #
 # $$F(x) = x - T(x) = \frac1m \sum_{i=1}^m \frac{\langle A_i, x\rangle - b_i}{\|A_i\|^2}\,A_i .$$
 #
-# This is the gradient of a weighted least-squares misfit, so it is monotone. There is no constraint.
-# The start is a black image, and the first step is 1.
+# This $F$ is the gradient of a weighted sum of squared errors, which is convex. So $F$ is monotone.
+# There is no constraint, and the residual is simply $\|F(x)\|$.
 
-# %%
-by_formula = A.T @ (-b / A.multiply(A).sum(axis=1)) / len(b)
-print("F(0) follows the formula:", np.allclose(problem.F(problem.x0).ravel(), by_formula, rtol=1e-10, atol=0))
+# %% tags=["your-run"]
+squared_lengths = A.multiply(A).sum(axis=1)
+
+
+def F(image: np.ndarray) -> np.ndarray:
+    errors = A @ image.ravel() - b
+    return (A.T @ (errors / squared_lengths)).reshape(image.shape) / len(b)
+
 
 # %% [markdown]
-# ## aPRG-adp lowers the residual faster
+# The data and the operator are the library's.
+
+# %% tags=["your-run"]
+lab.assert_same(b, sinogram.ravel())
+lab.assert_same(F(phantom / 2), scan.F(phantom / 2))
+
+# %% [markdown]
+# ## Your run
 #
-# **Figure 7** follows three methods that choose their own step for 1000 iterations: the paper's two
-# [adaptive rules](02_adaptive_steps.ipynb), and the adaptive golden ratio algorithm. The paper labels its
-# curves $\|F(x_n)\|$. We plot $\|F(y_n)\|$, the value that the methods compute; $F$ at the average would cost a second call.
-
-# %%
-results = collect(runs, keep=fresh_dir)
-page.show(figures.figure7(results), output_dir)
-rows = []
-for run, record in results.items():
-    counts = [roughly(count) if count < np.inf else "over 1000" for count in iterations_to_levels(record)]
-    rows.append((label(run.method), *counts, about(record.mean_step)))
-page.table(["iterations to ‖F‖ ≤", *(f"{level:.0e}" for level in LEVELS), "mean step"], rows)
-
-# %% [markdown]
-# The steps run to the hundreds, because an average over so many hyperplanes moves very little. No one
-# had to tell the methods that. aPRG-adp's steps swing more widely than aGRAAL's and are longer on
-# average, and its residual is lower, as the paper says. It is ahead of the specific rule too, but that
-# lead shrinks to about a tenth as the run goes on.
-
-# %% [markdown]
-# ## The picture gets worse as the residual gets better
+# We run aPRG-adp and its rival aGRAAL, both from a black image and with a first step of 1. Since we
+# know the true image, we can also score each iterate. The usual score is the **peak signal-to-noise
+# ratio**, in decibels:
 #
-# We score an image by its peak signal-to-noise ratio, $\text{PSNR} = -10\log_{10}(\text{mean squared error})$,
-# in decibels. Higher is better, and 6 dB more means half the root-mean-square error.
+# $$\text{PSNR} = -10\,\log_{10}(\text{the mean squared error of the pixels}) .$$
+#
+# Higher is better, and a gain of 6 dB means that the typical error has halved.
 
-# %%
-page.show(figures.tomography_images(results), output_dir)
 
-# %%
-figure, ax = plt.subplots()
-for run, record in results.items():
-    psnr = record.series["psnr"]
-    ax.plot(np.arange(1, 1001), psnr, **line(run.method))
-    print(
-        f"{label(run.method)}: best {about(psnr.max(), '.1f')} dB at iteration {roughly(psnr.argmax() + 1)},",
-        f"last {about(psnr[-1], '.1f')} dB. Loses over 1 dB: {psnr.max() - psnr[-1] > 1}",
+# %% tags=["your-run"]
+def psnr(image: np.ndarray, truth: np.ndarray) -> float:
+    return -10 * np.log10(np.mean((image - truth) ** 2))
+
+
+def reconstruct(method: str, count: int) -> tuple[vi.Result, list[float]]:
+    """Run a method for `count` iterations, and score each of its images."""
+    scores = []
+    result = vi.solve(
+        F,
+        np.zeros((size, size)),
+        method=method,
+        step=1.0,
+        tol=0,
+        max_iter=count,
+        callback=lambda image: scores.append(psnr(image, phantom)),
     )
-ax.set(xlabel="iteration", ylabel="PSNR (dB)", ylim=(20, 27), title="Image quality along the runs of Figure 7")
-ax.legend()
-page.show(figure)
+    return result, scores
+
+
+yours, quality = {}, {}
+for method in "agraal", "aprg-adp":
+    yours[method], quality[method] = reconstruct(method, iterations)
+
+# %% jupyter={"source_hidden": true} tags=["your-run"]
+# Plot the residuals and the scores, and show three of aPRG-adp's images.
+peak = int(np.argmax(quality["aprg-adp"])) + 1
+figure = plt.figure(figsize=(8.6, 6.2))
+upper, lower = figure.subfigures(2)
+left, right = upper.subplots(1, 2)
+lab.plot_residuals(left, yours)
+left.set_title(f"{size} × {size} pixels, {angles} angles")
+for method, scores in quality.items():
+    right.plot(np.arange(1, len(scores) + 1), scores, **lab.line(method))
+right.set(xlabel="iterations", ylabel="PSNR (dB)", title="The quality of the image")
+moments = {"early": max(1, peak // 4), "at its best": peak, "at the end": iterations}
+for ax, (name, count) in zip(lower.subplots(1, 3), moments.items(), strict=True):
+    result, scores = reconstruct("aprg-adp", count)
+    lab.plot_image(ax, result.x, f"aPRG-adp {name}: {scores[-1]:.1f} dB")
+best, last = (lab.about(quality["aprg-adp"][n - 1], ".1f") for n in (peak, iterations))
+print(f"aPRG-adp's best image has {best} dB, and its last image has {last} dB.")
+lab.show(
+    figure, "Falling residuals, scores that peak early, and three images of a head"
+)
 
 # %% [markdown]
-# Every method passes through its best image early and then loses it. The broad shapes converge first.
-# What is left in the residual after that is mostly noise, and fitting it paints grain over the image.
-# The faster method simply gets to the worse picture sooner.
+# *With the default parameters, aPRG-adp lowers the residual faster than aGRAAL does. But the image
+# does not keep improving: it goes from blurred to sharp, and then to grainy.*
 #
-# The fault lies with the model, which trusts the data completely, and not with the solver.
-# [Notebook 08](08_beyond_the_paper.ipynb) gives the same method a better model.
+# **Try it.** With `angles = 12` there are far too few shadows, and streaks appear. With
+# `iterations = 20` the run ends before the image is sharp.
+#
+# ## The paper's experiment
+#
+# From here on we use the paper's settings: $256 \times 256$ pixels, 128 angles and 1000 iterations.
+# The next cell computes all three runs, which takes about a minute the first time. The third method
+# is aPRG-adp-sr, the simpler rule of [notebook 02](02_adaptive_steps.ipynb).
+
+# %%
+lab.paper.compute("tomography")
+
+# %%
+full = vi.problems.tomography()
+big_A, big_b = full.data["A"], full.data["sinogram"].ravel()
+truth = full.data["phantom"]
+
+share = np.linalg.norm(big_b - big_A @ truth.ravel()) / np.linalg.norm(big_b)
+print(f"A has {big_A.shape[0]:,} rows and {big_A.shape[1]:,} columns.")
+print(f"{big_A.nnz / 1e6:.1f} million of its entries are not zero.")
+print(f"The noise is {share:.1%} of the data.")
 
 # %% [markdown]
+# ### Figure 7: aPRG-adp lowers the residual faster
+#
+# The paper labels its curves $\|F(x_n)\|$. We plot $\|F(y_n)\|$, because that is the value which
+# the methods compute anyway. In (a), each curve follows the lower edge of an oscillating residual.
+
+# %%
+lab.paper.tomography_counts()
+lab.show(lab.paper.figure(7), "Figure 7: three residuals, and two sawtooths of steps")
+
+# %% [markdown]
+# *Figure 7. (a) Both aPRG rules are well ahead of aGRAAL. (b) aPRG-adp's steps swing more widely
+# than aGRAAL's, and their moving mean, in black, is higher.*
+#
+# This is what the paper reports. aPRG-adp is also ahead of its simpler rule, although the table
+# shows that this lead shrinks to about a tenth as the run goes on.
+#
+# Notice that the steps run into the hundreds. A mean over so many projections moves the image very
+# little, so $F$ is very flat. Nobody had to tell the methods that: they climbed there from a first
+# step of 1.
+#
+# ### The picture gets worse while the residual gets better
+
+# %%
+scores_of = {
+    method: lab.paper.record("tomography", method=method).series["psnr"]
+    for method in ("agraal", "aprg-adp", "aprg-adp-sr")
+}
+for scores in scores_of.values():
+    assert scores[-1] < scores.max() - 1  # Every method loses more than 1 dB again.
+
+# %% jupyter={"source_hidden": true}
+# Plot and tabulate the scores.
+figure, ax = plt.subplots()
+rows = []
+for method, scores in scores_of.items():
+    ax.plot(np.arange(1, 1001), scores, **lab.line(method))
+    best, last = (
+        lab.about(value, ".1f") + " dB" for value in (scores.max(), scores[-1])
+    )
+    rows.append([lab.label(method), best, lab.roughly(scores.argmax() + 1), last])
+ax.set(xlabel="iteration", ylabel="PSNR (dB)", ylim=(20, 27))
+ax.legend(loc="lower right")
+lab.table(["method", "best image", "at iteration", "last image"], rows)
+lab.show(figure, "Three curves of image quality rise to one height and then sink")
+
+# %% [markdown]
+# *All three methods pass through an equally good image, and then lose it. The faster a method is,
+# the sooner that happens.*
+
+# %%
+lab.show(
+    lab.paper.tomography_images(), "The phantom, its data and four reconstructions"
+)
+
+# %% [markdown]
+# *The best image (top right) is smoother than any of the final ones (bottom row). Of the final
+# images, the slowest method's is the least grainy.*
+#
+# The broad shapes converge first. What is left in the residual after that is mostly noise, and
+# fitting the noise paints grain over the image. The faster method simply reaches the worse picture
+# sooner.
+#
+# This is not the solver's fault. It was asked to fit the data exactly, and it did. The fault lies
+# with the model, which trusts the data completely and knows nothing about images. The exercises try
+# two quick remedies, and [notebook 08](08_beyond_the_paper.ipynb) gives the same method a much
+# better model.
+#
 # ## Verdict
 
 # %%
-claims.verdicts("06_tomography", results)
+lab.verdicts("06")
 
 # %% [markdown]
 # ## Exercises
 #
-# **1.** In practice there is no phantom to compare with. The *discrepancy principle* stops as soon as the
-# misfit $\|Ax - b\|$ is as small as the noise, here $\sqrt m$. How good is the image then?
+# ### 1. When should we stop?
 #
-# **Solution.** Pass the misfit as the residual. The rule stops before the peak, but with a better image
-# than the full run's, for a small part of the work.
+# With a real patient there is no phantom to compare with, so we cannot stop at the best score. But
+# we do know the size of the noise, which is about $\sqrt m$ for $m$ measurements. The *discrepancy
+# principle* stops as soon as the misfit $\|Ax - b\|$ is that small. How good is the full-size image
+# at that moment? (`vi.solve` takes any function as its `residual`.)
 
-
-# %%
-def psnr(image: np.ndarray) -> float:
-    return -10 * np.log10(np.mean((image - phantom) ** 2))
-
-
-early = problem.solve(step=1.0, residual=lambda x, Fx: np.linalg.norm(A @ x.ravel() - b), tol=np.sqrt(len(b)))
-last = results.one("tomography", method="aprg-adp").series["psnr"][-1]
-print(
-    f"{about(early.nit)} iterations, {about(psnr(early.x), '.1f')} dB. Better than the full run: {psnr(early.x) > last}"
-)
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Solution
 
 # %% [markdown]
-# **2.** Material cannot be negative. What does the constraint $x \ge 0$ gain in 200 iterations?
-#
-# **Solution.** It is one more argument, and it clears most of the grain from the black regions.
+# The rule stops a little before the peak. But its image is better than that of the full run, for a
+# small part of the work.
+
 
 # %%
-positive = vi.solve(problem.F, problem.x0, vi.prox.orthant(), step=1.0, max_iter=200)
-best = results.one("tomography", method="aprg-adp").series["psnr"].max()
-print(f"{about(psnr(positive.x), '.1f')} dB. Better than the best image without it: {psnr(positive.x) > best}")
+def misfit(image: np.ndarray, F_there: np.ndarray) -> float:
+    return np.linalg.norm(big_A @ image.ravel() - big_b)
+
+
+early = full.solve(step=1.0, residual=misfit, tol=np.sqrt(len(big_b)))
+early_score = psnr(early.x, truth)
+assert early_score > scores_of["aprg-adp"][-1]
+print(f"After {lab.about(early.nit)} iterations: {lab.about(early_score, '.1f')} dB.")
+
+# %% [markdown]
+# ### 2. Densities are not negative
+#
+# Add the constraint $x \ge 0$, and run 200 iterations at full size. What does the constraint gain,
+# and where in the image?
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Solution
+
+# %% [markdown]
+# The constraint is just one more argument. It gives a better score than the best image without it.
+
+# %%
+positive = vi.solve(full.F, full.x0, vi.prox.orthant(), step=1.0, max_iter=200).x
+assert psnr(positive, truth) > scores_of["aprg-adp"].max()
+print(f"With the constraint: {lab.about(psnr(positive, truth), '.1f')} dB.")
+
+# %% jupyter={"source_hidden": true}
+# Show both images, and where each is wrong.
+unconstrained = lab.paper.record("tomography", method="aprg-adp").images["best"]
+pair = {"The best image without it": unconstrained, "With the constraint": positive}
+figure, axes = plt.subplots(2, 2, figsize=(6.6, 6))
+for (top, bottom), (name, image) in zip(axes.T, pair.items(), strict=True):
+    lab.plot_image(top, image, f"{name}: {psnr(image, truth):.1f} dB")
+    shown = bottom.imshow(image - truth, cmap="RdBu_r", vmin=-0.2, vmax=0.2)
+    bottom.set_title("Its error")
+    bottom.set_axis_off()
+figure.colorbar(shown, ax=axes[1], label="image − phantom")
+lab.show(figure, "Two heads and their errors; the second has a clean background")
+
+# %% [markdown]
+# *The constraint clears most of the grain from the regions that should be black. Inside the head,
+# where the densities are positive anyway, the grain remains.*
 
 # %% [markdown]
 # ## Sources
 #
 # - The paper, section 5.4: the experiment and Figure 7.
 # - Y. Malitsky, *Golden ratio algorithms for variational inequalities*,
-#   [arXiv:1803.08832](https://arxiv.org/abs/1803.08832), and [his code](https://github.com/ymalitsky/graal): the same experiment, with
-#   the 128 angles and 1000 iterations that the paper's text leaves unsaid.
+#   [arXiv:1803.08832](https://arxiv.org/abs/1803.08832), and [his
+#   code](https://github.com/ymalitsky/graal): the same experiment, with the 128 angles and 1000
+#   iterations that the paper's text leaves unsaid.
 # - E. Gouillart's example *Compressive sensing: tomography reconstruction with L1 prior*, in
 #   [scikit-learn](https://github.com/scikit-learn/scikit-learn): the projector's geometry.
-# - [scikit-image](https://scikit-image.org): the phantom, which it credits to L. A. Shepp and B. F. Logan.
+# - [scikit-image](https://scikit-image.org): the phantom, which it credits to L. A. Shepp and B. F.
+#   Logan.

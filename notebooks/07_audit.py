@@ -14,492 +14,514 @@
 # ---
 
 # %% [markdown]
-# # The audit
+# # 07. The audit
 #
 # **Which of the paper's statements can be trusted as they stand, and which need mending?**
 #
-# In short: the tables reproduce, both convergence theorems are true, and aPRG-adp is the best of the
-# adaptive methods that the paper compares. The text misdescribes some settings, a few formulas have
-# slips, the proof in section 4 has gaps that can be closed, and the reason given for the adaptive method's lead
-# is the lesser one. This notebook gives the evidence. That
-# it can be so exact is owed to the authors, who published their code.
+# This notebook is written for a referee. It uses the terms of notebooks [01](01_method.ipynb) and
+# [02](02_adaptive_steps.ipynb), and it restates each point of the paper before it examines it. Here
+# is what we found, in the order of the sections below.
+#
+# 1. **The tables reproduce.** All 72 published runs agree with ours.
+# 2. **The text misdescribes two settings:** the HpHard matrix and the stopping test. The ranking of
+#    the methods survives both.
+# 3. **A few formulas have slips.** None of them changes a theorem.
+# 4. **The proof for the adaptive method has five gaps.** They can be closed, and the theorem is
+#    true.
+# 5. **The experiments show less than they may seem to,** in four ways.
+# 6. **On new problems, aPRG-adp often wins, but not always.**
+#
+# The last section lists every claim that we tested. That we can be so exact is owed to the authors,
+# who published their code.
 
 # %% tags=["parameters"]
-output_dir = None  # `make reproduce` passes the folder for the scorecard,
-fresh_dir = None  # and the runs that notebooks 04 to 06 have just computed.
+seed = 2  # The market of 500 firms on which you compare the stopping tests. Try 4.
+first_step = 100.0  # Your first step on the rotation, in section 4. Try 0.001.
 
 # %%
-from pathlib import Path
-
 import matplotlib.pyplot as plt
 import numpy as np
-import pandas as pd
-from support import claims, lemmas, page
-from support.page import about, roughly
+from numpy.linalg import norm
+from support import lab
 
 import vi_core as vi
-from vi_core.paper import figures, tables
-from vi_core.paper.published import COUNT_TOLERANCE
-from vi_core.paper.results import recall
-from vi_core.paper.runs import ADAPTIVE, FIXED, MARKETS
-from vi_core.style import label, line
 
 # %% [markdown]
-# ## The scorecard
+# ## 1. The tables reproduce
 #
-# The paper's tables hold 72 runs. Where a published run converged, ours agrees if its count is the same
-# (fixed steps), or within 2% (line searches), 4% (aPRG-adp) or 8% (aGRAAL). Where it reached the cap, ours
-# agrees if its final residual is within a factor of 3. The section on the first step gives the reason.
+# The paper's three tables hold 72 runs. We say that one of our runs **agrees** with the paper's in
+# these cases:
 #
-# Under `make reproduce` the short runs are those that notebooks 04 to 06 have just computed, and
-# `figures/scorecard.csv` says which. All other runs in this notebook's tables are recorded.
+# | the published run | we require |
+# |:--|:--|
+# | converged, with a fixed step (PRG, GRAAL, aPRG) | the very same number of iterations |
+# | converged, with a line search (FRB-L, TFBF-L) | a count within 2% |
+# | converged, with aPRG-adp | a count within 4% |
+# | converged, with aGRAAL | a count within 8% |
+# | reached the iteration limit | a final residual within a factor of 3 |
+#
+# Under `make reproduce`, the short runs below are the ones that notebooks 04 to 06 have just
+# computed, and `figures/scorecard.csv` says which those are. All other long studies in this
+# notebook are recorded. The code that tabulates them is in [audit.py](support/reports/audit.py) and
+# [race.py](support/reports/race.py).
 
 # %%
-results = recall(fresh_dir)
-card = tables.scorecard(results)
-if output_dir:
-    tables.write_csv(card, Path(output_dir) / "scorecard.csv")
-page.show(figures.scorecard_plot(results), output_dir)
-agree = (card.verdict == "agrees").groupby(card.table)
-page.table(
-    ["table", "runs", "agree"],
-    [*zip(agree.size().index, agree.size(), agree.sum(), strict=True), ("all", len(card), agree.sum().sum())],
-)
-capped = card[~card.published_converged.astype(bool)].eval("residual / published_residual")
-print(
-    f"The {len(capped)} capped runs end at {capped.min():.2f} to {capped.max():.2f} times the published residual."
-)
+lab.audit.agreement()
+lab.show(lab.paper.scorecard(), "Our counts and residuals against the published ones")
 
 # %% [markdown]
-# ## The claims
+# *Each mark is one published run. (a) Our counts lie on the diagonal. (b) None is off by much more
+# than 2%. (c) The runs that reach the iteration limit end within the grey band, a factor of 3, of
+# the published residual.*
 #
-# Each row restates a claim as closely as a line allows, and cites its place in the paper. Code decides the verdict.
+# ### Why we allow any tolerance
 #
-# - A claim **holds** if it is true in every case that we ran.
-# - A claim that one choice beats another **holds narrowly** if it is true on the whole, but in some case the margin,
-#   either way, is within the two methods' tolerances above. Rounding or another first step could turn such a case.
-# - Otherwise it **does not hold**.
-#
-# We set no bar of our own for a word such as "substantially": the direction is tested, and the evidence gives the size.
-# "Roughly half" is met by half or less in the median, within those tolerances. "Primary" is met by more than half of the
-# effect, and "marginally" by less than a gap that the paper itself counts as a lead. Times come from recorded runs, which took
-# turns on an idle machine. A check on random problems can refute a theorem but not prove it; the proofs are in notebooks 01 and 02.
+# The authors draw their first step at random, so we cannot copy it. And the adaptive steps are
+# chaotic: a change in the last digit soon leads to a different sawtooth. To see how much that
+# matters, we solved the market 500/2 from twenty different first steps.
 
 # %%
-claims.verdicts(results=results)
+lab.audit.first_step_table()
+lab.show(lab.audit.first_step_figure(), "Twenty counts scatter within each tolerance")
 
 # %% [markdown]
-# ## The first step alone moves a count by a few percent
+# *The first step alone moves a count by a few percent. The grey bands are our tolerances.*
 #
-# Why allow any tolerance? The authors draw their first step at random, and the adaptive step sequences
-# are chaotic: a change in the last digit soon gives different steps. Here is the market 500/2 from twenty
-# first steps each.
+# aGRAAL's dots do not scatter around zero: they all lie below it. So the first step does not
+# explain the published count. Either the authors had an unusually slow run, or their code differs a
+# little from ours. The other instances can tell us which.
 
 # %%
-spread = results.frame("first-step")
-figure, axes = plt.subplots(1, 3, figsize=(10, 3.2), sharey=True)
-for ax, (method, runs) in zip(axes, spread.groupby("method", sort=False), strict=True):
-    (paper,) = card.query(f"m == 500 and seed == 2 and method == '{label(method)}'").published_iterations
-    gaps, allowed = 100 * (runs.iterations / paper - 1), 100 * COUNT_TOLERANCE[method]
-    ax.axhspan(-allowed, allowed, color="0.92")
-    ax.semilogx(runs.step, gaps, "o", color=line(method)["color"])
-    ax.set(title=f"{label(method)}, published {paper:,}", xlabel="first step")
-    print(
-        f"{label(method)}: {runs.iterations.min():,} to {runs.iterations.max():,}; in tolerance: {(gaps.abs() <= allowed).sum()} of {len(runs)};",
-        f"below the published count: {(gaps < 0).sum()}",
-    )
-axes[0].set_ylabel("our count − published (%)")
-page.show(figure)
+lab.audit.mean_ratios()
 
 # %% [markdown]
-# The grey bands are the tolerances. aGRAAL's dots do not scatter about zero: they lie below it. So the first step does not
-# explain the published count. It is either an unusually slow run, or the mark of a small difference between the two codes.
-# The other instances help to tell which.
-
-# %%
-ended = card[card.published_converged.astype(bool) & card.method.isin(["aGRAAL", "aPRG-adp"])]
-ratios = (ended.iterations / ended.published_iterations).groupby(ended.method)
-rows = [(name, len(part), about(part.mean(), ".3f")) for name, part in ratios]
-page.table(["method", "solved instances", "mean of our count over the published one"], rows)
-
-# %% [markdown]
-# Over all instances the two codes agree to about a percent, so the published count on 500/2 looks like a slow run. Either
-# way, the factor of two between aPRG-adp and aGRAAL is far outside such differences.
-
-# %% [markdown]
-# ## HpHard was not run as it is written, but the ranking survives
+# Over all instances, the two codes agree to within a percent. So the published count on 500/2 looks
+# like a slow run. In any case, such differences are tiny beside the factor of two between aPRG-adp
+# and aGRAAL.
+#
+# ## 2. The text misdescribes two settings
+#
+# ### HpHard was not run as it is written
+#
+# [Notebook 05](05_hphard.ipynb) builds the matrix $M = NN^\top + S + D$ as the authors' code does.
+# The paper's text describes another one.
 #
 # | | the text says | the tables used |
 # |:--|:--|:--|
 # | the diagonal $D$ | uniform on (0, 0.3) | uniform on (0, 100) |
-# | $S$ | skew, with entries uniform on (−5, 5) | a difference $B - B^\top$, plus a random diagonal |
-# | ‖M‖, in the steps and the residual | the Lipschitz constant; no norm is named, so we take the spectral one | the Frobenius norm |
+# | the matrix $S$ | skew-symmetric, with entries uniform on (−5, 5) | a difference $B - B^\top$, plus a random diagonal |
+# | ‖M‖, in the steps and in the residual | the Lipschitz constant; it names no norm, so we take the spectral one | the Frobenius norm |
 # | aPRG's step | 0.99/‖M‖ | 1/‖M‖ |
 #
-# `hphard(..., as_written=True)` builds the left column. The small diagonal makes the problem harder, while
-# the spectral norm makes the steps longer and the tolerance tighter. A count with > reached the cap.
-
+# `vi.problems.hphard(..., as_written=True)` builds the text's version. Its small diagonal makes the
+# problem harder. Its smaller norm makes the steps longer, and the tolerance tighter. Here are both
+# versions, first with fixed steps and then with adaptive ones.
 
 # %%
-def compare(number: int, methods: tuple[str, ...], measure: str) -> None:
-    written, rows = results.frame(f"written{number}"), []
-    for feasible, m in written[["feasible", "m"]].drop_duplicates().itertuples(index=False):
-        for version, study in ("as run", f"table{number}"), ("as written", f"written{number}"):
-            runs = results.frame(study, feasible=feasible, m=m).set_index("method").loc[list(methods)]
-            mark = about if number == 3 else "{:,}".format
-            cells = [("" if run.converged else "> ") + mark(getattr(run, measure)) for run in runs.itertuples()]
-            first = runs.sort_values(["converged", measure, "residual"], ascending=[False, True, True]).index[0]
-            rows.append([f"{feasible} {m}", version, *cells, label(first)])
-    page.table([measure, "version", *map(label, methods), "first"], rows)
+lab.audit.as_written(2)
 
-
-compare(2, FIXED, "iterations")
-compare(3, ADAPTIVE[:4], "evaluations")
+# %%
+lab.audit.as_written(3)
 
 # %% [markdown]
-# The counts change a great deal, so a reader who follows the text will not get the tables. The winner
-# does not change.
-
-# %% [markdown]
-# ## The stopping test is not the printed one, and the ranking survives that too
+# The counts change a great deal, so a reader who follows the text will not get the tables. But the
+# winner does not change.
 #
-# The text stops on $r_n = \|y_{n+1} - P(x_n - F(y_n))\|$. Since $y_{n+1} = P(x_n - \tau_n F(y_n))$, this
-# compares a step of length $\tau_n$ with a step of length 1. It is small whenever $\tau_n$ happens to be
-# near 1, and at $\tau_n = 1$ it is zero *at every point*. The tables use the natural residual instead,
-# which is the sound choice. We record both along the same runs. FRB-L has no average, so its $x_n$ is $y_n$.
+# ### The stopping test is not the printed one
+#
+# The text says that a run stops when this number is small:
+#
+# $$\big\|y_{n+1} - P_C\big(x_n - F(y_n)\big)\big\| .$$
+#
+# Now $y_{n+1}$ is itself $P_C(x_n - \tau_n F(y_n))$. So the printed test compares a step of length
+# $\tau_n$ with a step of length 1. It is small whenever $\tau_n$ happens to be near 1, and for
+# $\tau_n = 1$ it is zero *at every point*, solution or not. The authors' code uses the natural
+# residual, $\|y - P_C(y - F(y))\|$, which is the sound choice. We record both numbers along the
+# same runs. (FRB-L has no average, so we take its $y_n$ for $x_n$.)
 
 
 # %%
-def both_residuals(problem: vi.Problem, method: str) -> tuple[np.ndarray, np.ndarray]:
-    run = lemmas.trace(problem, 20_000, method=method, tol=1e-8)
-    printed = run.y[1:] - problem.prox(run.x[:-1] - run.Fy[:-1], 1.0)
-    natural = run.y[1:] - problem.prox(run.y[1:] - run.Fy[1:], 1.0)
-    return np.linalg.norm(printed, axis=1), np.linalg.norm(natural, axis=1)
+def both_tests(problem: vi.Problem, method: str) -> tuple[np.ndarray, np.ndarray]:
+    run = lab.trace(problem, 20_000, method=method, tol=1e-8)
+    printed = run.y[1:] - problem.prox(run.x[:-1] - run.Fy[:-1])
+    natural = run.y[1:] - problem.prox(run.y[1:] - run.Fy[1:])
+    return norm(printed, axis=1), norm(natural, axis=1)
 
 
-market = vi.problems.nash_cournot(500, seed=2)
-pairs = {method: both_residuals(market, method) for method in ADAPTIVE[1:4]}
-stops = {method: np.argmax(printed <= 1e-8) for method, (printed, _) in pairs.items()}
-rows = [
-    (label(m), about(len(natural)), roughly(stops[m] + 1), natural[stops[m]] <= 1e-8)
-    for m, (_, natural) in pairs.items()
-]
-page.table(["market 500/2", "stop on the natural residual", "stop on the printed one", "solved by then"], rows)
-print("First by the printed residual:", label(min(stops, key=stops.get)))
+# %% tags=["your-run"]
+market = vi.problems.nash_cournot(500, seed)
+tests = {name: both_tests(market, name) for name in ("frb-l", "agraal", "aprg-adp")}
 
-# %%
-printed, natural = pairs["aprg-adp"]
-figure, ax = plt.subplots()
-ax.semilogy(printed, ".", markersize=1.5, color="0.45", label="$r_n$ as printed")
-ax.semilogy(natural, **line("aprg-adp") | {"label": "natural residual", "linewidth": 0.6})
-ax.axhline(1e-8, color="k", linestyle=":", label="tolerance")
-ax.set(xlabel="iteration", ylabel="residual", title="aPRG-adp on the market 500/2")
+# %% jupyter={"source_hidden": true} tags=["your-run"]
+# Tabulate when each test would stop the run, and plot both for aPRG-adp.
+rows = []
+for name, (printed, natural) in tests.items():
+    stops = np.flatnonzero(printed <= 1e-8)
+    sound = lab.about(len(natural)) if natural[-1] <= 1e-8 else "not within 20,000"
+    if len(stops):
+        early = lab.roughly(stops[0] + 1), natural[stops[0]] <= 1e-8
+    else:
+        early = "not during the run", ""
+    rows.append([lab.label(name), sound, *early])
+stopping = "the natural residual stops at", "the printed test stops at"
+lab.table([f"market 500/{seed}", *stopping, "solved by then"], rows)
+
+printed, natural = tests["aprg-adp"]
+figure, ax = plt.subplots(figsize=(6.6, 3.7))
+ax.semilogy(printed, ".", markersize=1.5, color="0.5", label="the printed test")
+ax.semilogy(natural, color=lab.color("aprg-adp"), lw=0.6, label="the natural residual")
+ax.axhline(1e-8, color="k", linestyle=":", label="the tolerance")
+ax.set(
+    xlabel="iteration", ylabel="residual", title=f"aPRG-adp on the market 500/{seed}"
+)
 ax.legend(markerscale=5)
-page.show(figure)
-print("The printed residual passes first:", np.argmax(printed <= 1e-8) < np.argmax(natural <= 1e-8))
+lab.show(figure, "Stray dots of the printed test fall far below the natural residual")
 
 # %% [markdown]
-# The stray dots under the band are steps that came close to 1. The first of them to cross the tolerance
-# would end the run too early.
-
-# %% [markdown]
-# ## Slips in the formulas
+# *On the default market, the stray dots far below the band are the iterations whose step came close
+# to 1. The first of them to cross the tolerance would end the run too early.*
 #
-# None of these changes a theorem.
+# On that market the printed test stops every method before it has solved the problem. But aPRG-adp
+# comes first under either test.
 #
-# ### 1. The rotation grows by √(1 + τ²/4)
+# ## 3. Five slips in the formulas
 #
-# The paper gives the eigenvalues $1 \pm i\tau/2$ correctly, and their modulus as $\sqrt{1 + \tau^2/2}$. The
-# true modulus is still above 1, so averaging alone still diverges.
+# ### The rotation grows by √(1 + τ²/4)
+#
+# On the rotation, averaging without reflection multiplies the point by a matrix with the
+# eigenvalues $1 \pm i\tau/2$. The paper has these right, but it gives their modulus as
+# $\sqrt{1 + \tau^2/2}$. The true modulus is still above 1, so the conclusion stands: averaging
+# alone diverges.
 
 # %%
-modulus = np.abs(np.linalg.eigvals(np.eye(2) - np.array([[0, -1], [1, 0]]) / 2)).max()
-print(f"At τ = 1 the squared modulus is {modulus**2:.2f}; the paper's formula gives {1 + 1 / 2:.2f}.")
+one_iteration = np.eye(2) - np.array([[0, -1], [1, 0]]) / 2  # With τ = 1.
+modulus = np.abs(np.linalg.eigvals(one_iteration)).max()
+print(
+    f"The squared modulus is {modulus**2:.2f}. The paper's formula gives {1 + 1 / 2:.2f}."
+)
 
 # %% [markdown]
-# ### 2. Lemma 4.1's energy needs $x_n$, not $x_{n+1}$
+# ### The adaptive energy needs xₙ in place of xₙ₊₁
 #
-# The claims above count the random problems on which the printed form fails. It fails already in one
-# dimension, for $F(x) = 1$ on $x \ge 0$, from $x_0 = 1$ with $\tau_0 = 1/2$. The paper's proof derives the corrected form.
+# The paper's Lemma 4.1 says that the energy of aPRG-adp falls. It prints the energy's first term as
+# $2\|x_{n+1} - u\|^2$, although its proof works with $2\|x_n - u\|^2$. The printed version is
+# false, even in one dimension. Take $F(x) = 1$ on $x \ge 0$, and start from $x_0 = 1$ with the step
+# $1/2$. A negative slack refutes the inequality.
 
 # %%
 ramp = vi.Problem(np.ones_like, [1.0], vi.prox.orthant())
-line_case = lemmas.Example(ramp, lambda x: 0.0, np.zeros(1))
-run = lemmas.trace(ramp, 8, step=0.5)
-for name, as_printed in ("as printed", True), ("corrected", False):
-    print(
-        f"Least slack, {name}: {lemmas.lemma_4_1(line_case, run, line_case.solution, 0.1, as_printed).min():+.4f}"
-    )
+ramp_case = lab.lemmas.Example(ramp, g=lambda x: 0, solution=np.zeros(1))
+slide = lab.trace(ramp, 8, step=0.5)
+
+for version, as_printed in ("as printed", True), ("corrected", False):
+    slack = lab.lemmas.lemma_4_1(ramp_case, slide, ramp_case.solution, 0.1, as_printed)
+    print(f"The least slack of the lemma {version} is {slack.min():+.4f}.")
 
 # %% [markdown]
-# ### 3. Two omissions in the algorithms
+# ### Two things are left out of the algorithms
 #
-# Algorithm 4.1 sets $y_1$ but not $x_1$. It must be $(x_0 + y_1)/2$, because the proof uses
-# $y_n - x_{n-1} = 2(y_n - x_n)$ at $n = 1$. And Remark 4.1's general rule lists two candidates for the step
-# without the word "min". The text around it, and the specific rule, make the intent clear: each candidate
-# is an upper limit, so only the smaller meets both.
+# The paper's statement of aPRG-adp, Algorithm 4.1, sets $y_1$ but not $x_1$. It must be
+# $(x_0 + y_1)/2$, because the proof uses $y_n - x_{n-1} = 2(y_n - x_n)$ for $n = 1$.
 #
-# ### 4. The triangle inequality after Fact 2.3 points the wrong way
+# And Remark 4.1, which gives the simpler rule, lists two candidates for the step without the word
+# "min". The intent is clear from the text around it. Each candidate is an upper limit, so only the
+# smaller one meets both.
 #
-# The fact is $\frac{uv}{u+v}(a + b)^2 \le ua^2 + vb^2$ for $u + v > 0$. The proof of Lemma 4.1 takes
-# $a$ and $b$ to be two norms, and then replaces $a + b$ by a smaller norm, by the triangle inequality. That
-# is allowed only if $uv \ge 0$. But $v = \frac32 - 2\delta_n$ is negative whenever $\delta_n > 3/4$, which
-# includes every step that grows. For *vectors* $a$ and $b$ no triangle inequality is needed, as the
-# difference of the two sides is $\|ua - vb\|^2/(u + v)$. That is the square $S_n$ of
-# [notebook 02](02_adaptive_steps.ipynb), so the inequality that the paper wants is true.
+# ### A triangle inequality points the wrong way
+#
+# The proof of Lemma 4.1 uses an inequality between numbers, which the paper calls Fact 2.3:
+#
+# $$\frac{uv}{u+v}\,(a + b)^2 \le u\,a^2 + v\,b^2 \qquad\text{whenever } u + v > 0 .$$
+#
+# It takes $a$ and $b$ to be the lengths of two vectors. Then it replaces $a + b$ by the length of
+# the vectors' sum, which is smaller by the triangle inequality. That is allowed only if the factor
+# in front is not negative. But in the proof $v = \frac32 - 2\delta_n$, where $\delta_n$ is the
+# growth of the step. So the factor is negative whenever $\delta_n > 3/4$, which includes every step
+# that grows.
+#
+# The inequality that the paper wants is true all the same. Apply Fact 2.3 to the *vectors*
+# directly. The difference between its two sides is then $\|ua - vb\|^2/(u + v)$, which cannot be
+# negative. This is the square $S_n$ of notebook 02.
 
 # %%
-u, v, a, b = 2.0, -0.5, np.array([1.0, 0.0]), np.array([-1.0, 0.0])  # δ = 1
-weight, size_a, size_b = u * v / (u + v), np.linalg.norm(a), np.linalg.norm(b)
-print("The step through norms is valid:", weight * (size_a + size_b) ** 2 >= weight * (a + b) @ (a + b))
-print("The conclusion is true:", u * a @ a + v * b @ b >= weight * (a + b) @ (a + b))
+u, v = 2.0, -0.5  # Their values in the proof when the step stays the same.
+a, b = np.array([1.0, 0.0]), np.array([-1.0, 0.0])
+factor = u * v / (u + v)
+
+assert factor * (norm(a) + norm(b)) ** 2 < factor * norm(a + b) ** 2  # The step fails,
+assert factor * norm(a + b) ** 2 <= u * a @ a + v * b @ b  # but its conclusion holds.
 
 # %% [markdown]
-# ### 5. Tomography's average is over the rows
+# ### Tomography's mean is over the measurements
 #
-# The text writes $T = \frac1n\sum_{i=1}^n P_{C_i}$, where $n$ is the number of pixels. But there is one
-# hyperplane $C_i$ for each of the $m = n/2$ measurements, so half of those terms do not exist. Both $n$'s
-# should be $m$. Only a letter changes.
-
-# %% [markdown]
-# ## Section 4's proof has five gaps, and the theorem is true
+# The text writes the mean of the projections as $T = \frac1n\sum_{i=1}^n P_{C_i}$, where $n$ is the
+# number of pixels. But there is one hyperplane $C_i$ for each of the $m = n/2$ measurements, so
+# half of those terms do not exist. Both letters $n$ should be $m$.
 #
-# The paper bounds the steps from below in two claims and a lemma, with $\delta_n = \tau_n/\tau_{n-1}$:
+# ## 4. The adaptive proof has five gaps, and the theorem is true
 #
-# - Claim 1: for some $c_1 > 0$, $\tau_{n-2} + \tau_n \ge c_1/L$ whenever $L_n > 0$.
-# - Claim 2: choose $\tau_0 \ge C$, where $C = c_1/(2L)$.
-# - Lemma 4.2: (i) the mean of the first $N$ steps is at least $C$, for every $N$; (ii) for any $\varpi < 1$,
-#   infinitely many $n$ have both $\tau_n \ge C$ and $\delta_n \ge \varpi$.
+# To prove that aPRG-adp converges, the paper must show that its steps do not die out. It does so
+# through three statements, and then it draws the conclusion in Theorem 4.1.
 #
-# **Claim 1 has no constant that is independent of the run.** Its derivation gives
-# $c_1 = 2\sqrt{\zeta r(4 - r - \frac83\delta_n)}$. That is bounded below where the step shrinks, but tends to
-# zero as $\delta_n$ nears its cap, and the proof of (i) uses the claim on steps that may be growing. On the
-# rotation $L_n = L = 1$ throughout. A long first step, which Claim 2 welcomes, makes the left side as small as
-# we please.
+# - **Claim 1:** there is a constant $c_1 > 0$ with $\tau_{n-2} + \tau_n \ge c_1/L$, whenever the
+#   measured slope $L_n$ is positive.
+# - **Claim 2:** the first step is to be chosen with $\tau_0 \ge C$, where $C = c_1/(2L)$.
+# - **Lemma 4.2:** (i) the mean of the first $N$ steps is at least $C$, for every $N$. (ii) For any
+#   $\varpi < 1$, infinitely many steps have both $\tau_n \ge C$ and a growth of
+#   $\delta_n \ge \varpi$.
 #
-# **Claim 2 asks for something that the algorithm does not.** Algorithm 4.1 accepts any $\tau_0 > 0$, and does not
-# know $L$. From a short first step, the mean of the early steps is as small as we please.
+# **Gap 1. Claim 1 has no constant that serves every run.** Its derivation gives
+# $c_1 = 2\sqrt{\zeta r(4 - r - \frac83\delta_n)}$. This is bounded below as long as the step
+# shrinks. But it tends to zero as $\delta_n$ approaches the growth cap, and the proof of (i) uses
+# the claim on steps that may be growing. On the rotation, a long first step makes $\tau_1 + \tau_3$
+# as small as we please.
+#
+# **Gap 2. Claim 2 asks for something that the algorithm does not ask for.** The algorithm accepts
+# any positive first step, and it does not know $L$. After a short first step, the mean of the early
+# steps is as small as we please.
 
 # %%
-turn = vi.problems.rotation()
+rotation = vi.problems.rotation()
+rows = []
 for size in 1e2, 1e3, 1e4:
-    long, short = (turn.solve(step=first, max_iter=10).history.step for first in (size, 1 / size))
-    print(f"From τ_0 = {size:.0e}: τ_1 + τ_3 = {long[1] + long[3]:.1e}.", end=" ")
-    print(f"From τ_0 = {1 / size:.0e}: mean of ten steps = {short.mean():.1e}.")
-
-# %% [markdown]
-# **Lemma 4.2(ii) ends without a contradiction.** It finds that the mean step is below a bound that tends to
-# $C$, and sets that against "the mean is at least $C$". Both can hold: take $\tau_0 = 3C$ and then
-# $\tau_n = C(1 - 2^{-n})$. Every later step is below $C$, and every mean is above it.
-#
-# **Theorem 4.1 applies Lemma 3.1 to a subsequence,** but that lemma needs the moves of the whole sequence to
-# be square-summable. Take $y = 0, 1, 1, 0, 0, 1, 1, \dots$. Every second move is zero, yet the average never
-# catches up.
-#
-# **Theorem 4.1 also takes an arbitrary cluster point** of $y_n$, and then a subsequence of the long steps that converges
-# to it. But a cluster point of the whole sequence need not be one of that subsequence. The order must be the reverse:
-# first the long steps, then a cluster point of those.
-
-# %%
-steps = np.append(3, 1 - 0.5 ** np.arange(1, 40))
-print(
-    "Later steps below C:",
-    (steps[1:] < 1).all(),
-    " every mean above C:",
-    (steps.cumsum() > np.arange(1, 41)).all(),
+    after_long = rotation.solve(step=size, max_iter=10).history.step
+    after_short = rotation.solve(step=1 / size, max_iter=10).history.step
+    numbers = size, after_long[1] + after_long[3], 1 / size, after_short.mean()
+    rows.append([f"{number:.1e}" for number in numbers])
+lab.table(
+    ["a long τ₀", "then τ₁ + τ₃ is", "a short τ₀", "then ten steps average"], rows
 )
 
-x, lags = 0.0, []
+# %% jupyter={"source_hidden": true} tags=["your-run"]
+# Plot the steps that follow your first step.
+recovery = rotation.solve(step=first_step, max_iter=50).history.step
+figure, ax = plt.subplots(figsize=(6.4, 3.2))
+lab.plot_steps(ax, recovery, "aprg-adp")
+ax.axhline(lab.lemmas.resting_step(0.1), color="k", ls=":", label="the resting step")
+ax.set_title(f"aPRG-adp on the rotation, from a first step of {first_step:g}")
+ax.legend()
+lab.show(figure, "The steps start far from the resting step and then settle on it")
+
+# %% [markdown]
+# *A first step that is much too long, like the default one, is followed by steps that are much too
+# short. So no lower bound holds for all runs. Yet the steps always recover, and that is all the
+# theorem needs.*
+#
+# **Gap 3. Lemma 4.2(ii) ends without its contradiction.** The proof finds that the mean step lies
+# below a bound that tends to $C$, and sets this against "the mean is at least $C$". But both can be
+# true. Take $\tau_0 = 3C$, and then $\tau_n = C(1 - 2^{-n})$. Every later step is below $C$, and
+# yet every mean is above it.
+
+# %%
+made_up = np.append(3, 1 - 0.5 ** np.arange(1, 40))  # In units of C.
+assert (made_up[1:] < 1).all()
+assert (made_up.cumsum() / np.arange(1, 41) > 1).all()
+
+# %% [markdown]
+# **Gap 4. Theorem 4.1 applies Lemma 3.1 to a subsequence.** That lemma says that the average
+# catches up with $y_n$ if the squared moves of the *whole* sequence have a finite sum. A
+# subsequence is not enough. Take $y = 0, 1, 1, 0, 0, 1, 1, \dots$. Every second move is zero, and
+# yet the average never catches up.
+
+# %%
+average, lags = 0.0, []
 for y in [1, 1, 0, 0] * 25:
-    x = (x + y) / 2
-    lags.append(abs(x - y))
-print(f"The least lag of the average: {min(lags):.2f}")
+    average = (average + y) / 2
+    lags.append(abs(average - y))
+print(f"The lag of the average never falls below {min(lags):.2f}.")
 
 # %% [markdown]
-# **What closes them.** [Notebook 02](02_adaptive_steps.ipynb) proves the theorem by a route that needs neither
-# claim. Summing the reciprocals of the steps gives $\sum_{n \le N}\tau_n \ge cN/L - \text{const}$ for any first
-# step, which replaces Lemma 4.2(i). Part (ii) follows for any $C < c/L$: infinitely many steps are at least $C$, and
-# if all late ones had $\delta_n < \varpi < 1$, each would be preceded by a longer one, and the steps would shrink
-# geometrically. Finally, the square $S_n$, which the paper discards, makes $y_{n+1} - x_n$ vanish along the whole
-# sequence, so Lemma 3.1 is not needed. And the cluster point is chosen among the long steps.
+# **Gap 5. Theorem 4.1 picks its limit too early.** It takes the limit of an arbitrary convergent
+# subsequence of $y_n$. Then it asks for iterations with long steps whose points converge to that
+# same limit. There need not be any. The order must be the reverse: first pick the long steps, and
+# then a convergent subsequence among those.
 #
-# **What stays open.** Claim 1 cannot be given a constant that is the same for all runs. Without Claim 2, that is, for any
-# first step, Lemma 4.2(i) holds only with a $C$ that depends on $\tau_0$; the theorem needs no more. Neither the paper nor we
-# explain why the sawtooth does so much better than the bound $c/L$. Our proof has its algebra checked by SymPy and its
-# inequalities by tests; its limit argument is checked by reading only.
-
-# %% [markdown]
-# ## Limits of the experiments
+# ### What closes the gaps
 #
-# ### 1. The market breaks the paper's own assumption
+# Notebook 02 proves the theorem by a route that needs neither claim.
 #
-# The theory wants $F$ locally Lipschitz, but the cost $q^{1/\beta}$ has an infinite slope at 0 when $\beta > 1$. So
-# the theorems do not cover this experiment. It matters in practice: the steepest producing firm caps the step
-# for all. We compute each market's equilibrium, by the method of [notebook 08](08_beyond_the_paper.ipynb), and the
-# slope of that firm's cost there.
+# - Adding up the reciprocals of the steps shows that the first $N$ steps sum to at least $cN/L$
+#   minus a constant, for any first step. Here $c/L$ is the resting step. This replaces Lemma
+#   4.2(i), and closes gaps 1 and 2.
+# - Part (ii) follows for any $C < c/L$, which closes gap 3. Infinitely many steps are at least $C$.
+#   If all the late ones had a growth below $\varpi < 1$, then each would come after a longer one,
+#   and the steps would shrink geometrically.
+# - The square $S_n$, which the paper throws away, makes $y_{n+1} - x_n$ vanish along the whole
+#   sequence. So Lemma 3.1 is not needed, which closes gap 4.
+# - The limit is chosen among the long steps, which closes gap 5.
+#
+# ### What stays open
+#
+# Claim 1 cannot be given a constant that is the same for all runs. For an arbitrary first step,
+# Lemma 4.2(i) holds only with a $C$ that depends on that step. The theorem needs no more. Neither
+# the paper nor we can explain why the sawtooth does so much better than the guaranteed mean step
+# $c/L$. And our own proof has been checked only in part by machine: SymPy checks its algebra and
+# tests check its inequalities, but its argument about limits has only been read.
+#
+# ## 5. Four limits of the experiments
+#
+# ### The market breaks the paper's own assumption
+#
+# The theory needs $F$ to be Lipschitz on bounded sets. But a firm's cost $(kq)^{1/\beta}$ has an
+# infinite slope at $q = 0$ when $\beta > 1$. So the theorems do not cover the market of [notebook
+# 04](04_nash_cournot.ipynb). This matters in practice, because the steepest producing firm limits
+# the step for all the others. We find each market's equilibrium, and look at the slope of that
+# firm's cost.
 
 # %%
-rows = []
-for m, seed in MARKETS:
-    split = vi.problems.nash_cournot(m, seed, split=True)
-    q, L, beta = split.solve(tol=1e-10).x, split.data["L"], split.data["beta"]
-    slope = ((L * q) ** (1 / beta) / beta)[q > 0] / q[q > 0]
-    (paper,) = card.query(
-        f"table == 1 and m == {m} and seed == {seed} and method == 'aPRG-adp'"
-    ).published_iterations
-    rows.append((slope.max(), f"{m}/{seed}", f"{q[q > 0][slope.argmax()]:.1e}", f"{paper:,}"))
-page.table(
-    ["market", "steepest firm's output", "its slope", "published iterations of aPRG-adp"],
-    [(name, output, f"{slope:.3g}", count) for slope, name, output, count in sorted(rows)],
+steepest = []
+for name, (firms, draw) in lab.paper.market_names().items():
+    instance = vi.problems.nash_cournot(firms, draw)
+    q = lab.market_equilibrium(instance)
+    k, beta, q = instance.data["L"][q > 0], instance.data["beta"][q > 0], q[q > 0]
+    slope = (k * q) ** (1 / beta) / (beta * q)
+    count = lab.audit.published_iterations(firms, draw, "aprg-adp")
+    steepest.append((slope.max(), q[slope.argmax()], name, count))
+
+# %% jupyter={"source_hidden": true}
+# Tabulate the markets in the order of that slope.
+lab.table(
+    ["market", "the steepest firm's output", "its slope", "aPRG-adp's published count"],
+    [[name, f"{q:.1e}", f"{s:,.0f}", f"{n:,}"] for s, q, name, n in sorted(steepest)],
 )
 
 # %% [markdown]
-# Sorted by that slope, the markets are nearly sorted by difficulty, and the four steepest are the four that reach the cap.
+# Sorted by that slope, the markets are nearly sorted by difficulty. The four steepest are the four
+# that reach the iteration limit.
 #
-# ### 2. In Table 2, aPRG gains only what its longer step covers
+# ### In Table 2, aPRG gains only what its longer step covers
 #
-# aPRG's average covers half of its step. Give PRG that same distance, $0.5/\|M\|$, which is safe here because $F$ is
-# linear and PRG is then FRB, and the lead is gone. What stands is aPRG's *proof*: it covers that distance for every
-# $F$ and $g$, where PRG's does not.
+# aPRG's average covers half of its step, which is $0.5/\|M\|$ per iteration. The paper gives PRG
+# only $0.41/\|M\|$. But for a linear $F$, PRG is the same method as FRB, for which steps below
+# $0.5/L$ are known to be safe. And the Frobenius norm $\|M\|$ is well above $L$. So we can give PRG
+# the same distance, and aPRG's lead is gone.
 
 # %%
-rows = [("aPRG", 1.0, results.one("table2", feasible="C1", m=1000, method="aprg").iterations)]
-rows += [("PRG", 0.41, results.one("table2", feasible="C1", m=1000, method="prg").iterations)]
-rows += [
-    (label(run.method), run.step_times_L, run.iterations)
-    for run in results.frame("equal-steps").itertuples()
-    if run.method != "graal"
-]
-page.table(
-    ["C1, m = 1000", "step × ‖M‖", "iterations"],
-    [(name, step, f"{count:,}") for name, step, count in sorted(rows)],
-)
+lab.audit.equal_steps()
 
 # %% [markdown]
-# ### 3. The adaptive step is not always the longer one
+# What stands is aPRG's *proof*. It covers that distance for every $F$ and $g$, which PRG's
+# published proof does not.
 #
-# The paper's large problems are close to minimisation problems, whose slope depends on the direction. On the
-# rotation every direction has the same slope, and the rule with $r = 0.1$ settles far below the fixed step. That
-# step could even exceed the paper's $1/L$, up to $2/\sqrt3$, as [notebook 10](10_longer_steps.ipynb) proves for every affine $F$.
-
-# %%
-runs = {"adaptive": turn.solve()} | {
-    f"fixed {tau}": turn.solve(method="aprg", step=tau) for tau in (0.99, 1.15, 1.16)
-}
-page.table(
-    ["step", "last τL", "status", "iterations"],
-    [(name, f"{r.history.step[-1]:.2f}", r.status, f"{r.nit:,}") for name, r in runs.items()],
-)
-
-# %% [markdown]
-# ### 4. On tomography a lower residual is a worse image
+# ### The adaptive step is not always the longer one
 #
-# For all three methods the image is best early on, and then decays as the noise is fitted;
-# [notebook 06](06_tomography.ipynb) shows the pictures. Figure 7 is a fair comparison of solvers, but no evidence of a good
-# reconstruction.
+# The paper's large problems are close to minimisation problems, in which the slope depends strongly
+# on the direction. That is where a sawtooth pays. On the rotation every direction has the same
+# slope, and aPRG-adp settles far below the best fixed step. A fixed step may even exceed the
+# paper's $1/L$ there, up to $2/\sqrt3 \approx 1.155$, as [notebook 10](10_longer_steps.ipynb)
+# proves for every affine $F$.
 
 # %%
-rows = []
-for method in ADAPTIVE[2:]:
-    record = results.one("tomography", method=method)
-    psnr = record.series["psnr"]
-    rows.append(
-        (
-            label(method),
-            about(record.tail_median, ".1e"),
-            about(psnr.max(), ".1f") + " dB",
-            roughly(psnr.argmax() + 1),
-            about(psnr[-1], ".1f") + " dB",
-        )
-    )
-    assert psnr.argmax() < 400 and psnr[-1] < psnr.max() - 1
-page.table(["method", "late median of ‖F‖", "best PSNR", "at iteration", "last PSNR"], rows)
+turns = {"adaptive, with r = 0.1": rotation.solve()}
+for step in 0.99, 1.15, 1.16:
+    turns[f"fixed at {step}"] = rotation.solve(method="aprg", step=step)
 
-# %% [markdown]
-# ## A race on other problems
-#
-# Last, a wider comparison, with twelve methods and mostly new problems. The cost is the number of calls of $F$ to reach a residual
-# of $10^{-6}$ within 100,000 iterations; PRG is not charged for the call that only its residual needs. Each fixed-step
-# method knows the true $L$, and on each problem gets the best of three steps: 99%, 70% and 50% of its published bound.
-# The adaptive methods run on their defaults, which for aPRG-adp is the paper's tuned $r = 0.1$.
-#
-# The first field has HpHard with $m = 100$ on both sets, and six other families from `vi_core.paper.suite`: games, a
-# lasso, and skew, degenerate and constrained affine problems. Each has three seeds that the paper did not use. So the
-# paper's own family makes up 6 of the 24 problems, and all 24 are affine. The second field is twelve new markets of 100 firms, where no $L$ exists. A *performance profile* shows, for each factor,
-# the share of problems that a method solves within that factor of the winner's cost. Higher is better.
-
-
-# %%
-def costs(study: str) -> pd.DataFrame:
-    runs = results.frame(study)
-    calls = runs.evaluations.where(runs.method != "prg", runs.iterations)
-    runs["cost"] = calls.astype(float).where(runs.converged, np.inf)
-    runs["kind"] = runs.family.fillna("HpHard") if "family" in runs else "market"
-    runs["set"] = runs.feasible.fillna("") if "feasible" in runs else ""
-    return runs.groupby(["kind", "set", "seed", "method"]).cost.min().unstack()
-
-
-field, markets = costs("race"), costs("race-markets")
-
-# %%
-parts = {"Fixed steps": field.drop(columns=list(ADAPTIVE)), "Adaptive steps": field[list(ADAPTIVE)]}
-figure, axes = plt.subplots(1, 3, figsize=(10, 4.1), sharey=True)
-for ax, (title, part) in zip(axes, (parts | {"Markets": markets}).items(), strict=True):
-    page.profile(ax, part, {method: line(method) for method in part})
-    ax.set(title=f"{title}, {len(part)} problems", xlabel="cost / the best in the panel")
-    ax.label_outer()
-figure.legend(handles=[*axes[0].lines, *axes[1].lines], loc="outside lower center", ncols=6)
-page.show(figure)
-
-# %%
-ratios = field.div(field.min(axis=1), axis=0).fillna(np.inf)
-by_kind = ratios.groupby("kind").median()
 rows = [
-    [
-        label(method),
-        np.isfinite(field[method]).sum(),
-        *(f"{value:.1f}" if np.isfinite(value) else "fails" for value in by_kind[method]),
-    ]
-    for method in ratios.median().sort_values().index
+    [name, f"{run.history.step[-1]:.2f}", lab.outcome(run), f"{run.nit:,}"]
+    for name, run in turns.items()
 ]
-page.say("Median cost over that of the best of all twelve methods, by family:")
-page.table(["method", f"solved, of {len(field)}", *by_kind.index], rows)
-
-# %%
-rows = []
-for kind, part in [*field.groupby("kind"), ("all 24", field), ("markets", markets)]:
-    ours, others = part["aprg-adp"], part.drop(columns="aprg-adp")
-    best = others.min(axis=1)
-    victors = ", ".join(map(label, others[best < ours].idxmin(axis=1).unique()))
-    rows.append((kind, (ours < best).sum(), (ours == best).sum(), (ours > best).sum(), victors))
-page.table(["aPRG-adp against the best of the rest", "wins", "ties", "losses", "loses to"], rows)
+lab.table(["aPRG's step on the rotation", "last step", "outcome", "iterations"], rows)
 
 # %% [markdown]
-# With fixed steps, the old extragradient method is the most reliable. aPRG, Popov's method and FRB are nearly one
-# method, as [notebook 01](01_method.ipynb) leads us to expect, and FRB's curve hides under Popov's.
-# aPRG does beat the two rivals that the paper chose,
-# PRG and GRAAL. (PRG has its general bound here. As these problems are affine it could go to $1/(2L)$, and would
-# then be FRB.)
+# ### On tomography, a lower residual means a worse image
 #
-# aPRG-adp is the cheapest method more often than any other, but not everywhere. It wins every HpHard problem, which is
-# the paper's own ground, and about half of the rest. It loses every matrix game, where the iterates circle and aGRAAL
-# is several times faster, and it loses a few problems in other families. On the new markets, the only nonlinear problems
-# here, it is nearly always the cheapest of four; we leave out TFBF-L because it stalls. Three seeds of a family are a small
-# sample, and a win by a few percent is within the scatter of the first step.
+# For all three methods the image is best early in the run, and then it decays as the noise gets
+# fitted. [Notebook 06](06_tomography.ipynb) shows the pictures, and when each is best. So the
+# paper's Figure 7 is a fair comparison of solvers, but it is no evidence of a good reconstruction.
+
+# %%
+lab.audit.image_quality()
+
+# %% [markdown]
+# ## 6. A race on other problems
+#
+# A method that was tuned on three problems may owe its lead to them. So we ran a wider race, with
+# twelve methods and mostly new problems.
+#
+# **The problems.** There are 24 affine problems, that is, with $F(x) = Mx + q$. Six are small
+# HpHard instances, with $m = 100$ on both sets. The other 18 come from [six
+# families](../vi_core/paper/suite.py): random matrices on a ball and on a box, matrices that are
+# mostly skew-symmetric, singular ("degenerate") problems, the lasso, and matrix games. Each has
+# three seeds that the paper did not use. A second field holds twelve new markets of 100 firms,
+# where only the adaptive methods can start. We leave TFBF-L out of that field, because it stalls.
+#
+# **The rules.** The cost is the number of calls of $F$ until the residual is below $10^{-6}$, with
+# a limit of 100,000 iterations. PRG is not charged for the extra call that only its residual needs.
+# Each fixed-step method knows the true $L$, and on each problem it gets the best of three steps:
+# 99%, 70% and 50% of its published bound. The adaptive methods run on their defaults, which for
+# aPRG-adp means the paper's $r = 0.1$.
+
+# %%
+lab.show(lab.race.figure(), "A row of dots for each method; aPRG-adp's are mostly at 1")
+
+# %% [markdown]
+# *Each dot is one problem, and further left is better. A dot at 1 is a win, and the black bar is
+# the method's median. aPRG-adp wins most often, but it also has a few poor results.*
+#
+# The next table shows where those come from. Each entry is the median, within a family, of the
+# method's cost divided by the winner's.
+
+# %%
+lab.race.by_family()
+
+# %%
+lab.race.wins_and_losses()
+
+# %% [markdown]
+# aPRG-adp is the cheapest method more often than any other. It wins every HpHard problem, which is
+# the paper's own ground, and about half of the rest. It loses every matrix game: there the iterates
+# circle, as on the rotation, and aGRAAL is several times faster. On the new markets, which are the
+# only nonlinear problems here, it is nearly always the cheapest.
+#
+# Among the fixed-step methods, the old extragradient method is the most reliable. aPRG, Popov's
+# method and FRB have almost the same costs, as notebook 01 leads us to expect. aPRG does beat the
+# two rivals that the paper chose, PRG and GRAAL. (PRG has its general bound here. Since these
+# problems are affine, it could go up to $1/(2L)$, and it would then be FRB.)
+#
+# Three seeds per family are a small sample, and a win by a few percent is within the scatter that
+# the first step causes.
+#
+# ## Every claim that we tested
+#
+# Each row restates one of the paper's claims as closely as a line allows, and gives its section (§)
+# in the paper. Two rows test our own repairs. Code decides each verdict, by these rules:
+#
+# - A claim **holds** if it is true in every case that we ran.
+# - A claim that one method beats another **holds narrowly** if it is true on the whole, but in some
+#   case the margin, in either direction, is within the two methods' tolerances from section 1.
+#   Rounding or another first step could turn such a case.
+# - Otherwise the claim **does not hold**.
+#
+# We set no threshold of our own for a word such as "substantially". We test the direction, and the
+# evidence gives the size. We take "roughly half" to mean half or less in the median, within the
+# tolerances. "Primary" means more than half of the effect. "Marginally" means less than a gap that
+# the paper itself treats as a lead. All times come from recorded runs that took turns on an idle
+# computer. A test on random problems can refute a theorem but cannot prove it; the proofs are in
+# notebooks 01 and 02.
+
+# %%
+lab.verdicts()
 
 # %% [markdown]
 # ## Exercise
 #
-# The paper's relative residual divides by $1 + \|M\|$. How accurate is a point that passes Table 2's test of
-# $10^{-6}$? Try $C_2$ with $m = 200$.
+# ### How accurate is "solved"?
 #
-# **Solution.** Compare it with a far more accurate solve. The error is hundreds of times the tolerance, so the
-# tolerances of Tables 2 and 3 are looser than they look. That affects all methods alike.
+# On HpHard, the paper divides the residual by $1 + \|M\|$. How far from the solution is a point
+# that passes Table 2's test of $10^{-6}$? Try the box $C_2$ with $m = 200$.
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Solution
+
+# %% [markdown]
+# We compare the point with a far more accurate solve. Its error is hundreds of times the tolerance.
+# So the tolerances of Tables 2 and 3 are looser than they look, although this affects all methods
+# alike.
 
 # %%
-problem = vi.problems.hphard(200, "C2")
-error = problem.solve(method="aprg", tol=1e-6).x - problem.solve(tol=1e-13).x
-print(f"Distance from the solution: {np.linalg.norm(error):.1e}")
+box = vi.problems.hphard(200, "C2")
+error = box.solve(method="aprg", tol=1e-6).x - box.solve(tol=1e-13).x
+print(f"The distance from the solution is {norm(error):.1e}.")
 
 # %% [markdown]
 # ## Sources
@@ -507,4 +529,5 @@ print(f"Distance from the solution: {np.linalg.norm(error):.1e}")
 # - The paper, all sections: the claims and the published numbers.
 # - [The authors' code](https://github.com/xkchang-opt/aPRG-adp): the settings that the tables used.
 # - E. D. Dolan and J. J. Moré, *Benchmarking optimization software with performance profiles*,
-#   [arXiv:cs/0102001](https://arxiv.org/abs/cs/0102001): the plots of the race.
+#   [arXiv:cs/0102001](https://arxiv.org/abs/cs/0102001): judging a method by its cost over the best
+#   cost on each problem.

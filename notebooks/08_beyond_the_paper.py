@@ -14,419 +14,589 @@
 # ---
 
 # %% [markdown]
-# # Beyond the paper
+# # 08. Beyond the paper
 #
-# **Can the same framework solve what the paper leaves unsolved, and the rest much faster?**
+# **Can the same method solve what the paper leaves unsolved, and solve the rest much faster?**
 #
-# The paper's best method fails on four of its ten markets, needs tens of thousands of iterations on its
-# largest HpHard, and reconstructs a grainy image. Each has a cure. The market and the image need only a better model; for HpHard
-# we wrap aPRG-adp in an accelerator. A second method, `auto`, solves the markets as they stand. **Nothing in this notebook is from the paper.**
+# The paper's best method has three weak spots. It fails on four of the ten markets. It needs tens
+# of thousands of iterations on the largest HpHard. And it reconstructs a grainy image. This
+# notebook cures each in turn. The market and the image need only a better model, and for HpHard we
+# give the method a longer memory. **Nothing in this notebook is from the paper.**
 
 # %% tags=["parameters"]
-output_dir = None  # `make reproduce` passes the folder for the figures.
+seed = 3  # Your market of 1000 firms. The paper's method fails on seeds 2 and 3.
+memory = 30  # How many past iterations your Anderson steps may use.
+tv_weight = 4.0  # How strongly your reconstruction prefers flat regions.
 
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
-from scipy.optimize import brentq
+from scipy import sparse
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
-from skimage.transform import iradon, iradon_sart
-from support import page, scanner
-from support.page import about, roughly
+from support import lab
 
 import vi_core as vi
-from vi_core.paper import figures
-from vi_core.paper.execute import ImageQuality
-from vi_core.paper.results import recall
-from vi_core.paper.runs import MARKETS
-from vi_core.paper.suite import HELD_OUT
-from vi_core.style import line
-
-results = recall()
 
 # %% [markdown]
-# ## One firm stalls the whole market
+# ## The market: move the steep part out of F
 #
-# In [the market model](04_nash_cournot.ipynb), a unit costs firm $i$ the amount $c_i + (L_i q_i)^{1/\beta_i}$. For
-# $\beta_i > 1$ that curve rises vertically from $q_i = 0$. A firm whose $c_i$ lies just under the price produces almost
-# nothing, and so sits on the vertical part.
+# ### One firm stalls the whole market
 #
-# To see it, we need the equilibrium, by a route that owes nothing to our solvers. Given the total supply $Q$, the price
-# is known, and each firm's condition $F_i = 0$ is one increasing equation in $q_i$ alone. So we search for the $Q$ at which
-# the firms' replies add up to $Q$.
+# In the market of [notebook 04](04_nash_cournot.ipynb), one more unit costs firm $i$ the amount
+# $c_i + (k_i q_i)^{1/\beta_i}$. For $\beta_i > 1$, this curve rises vertically from $q_i = 0$. A
+# firm whose $c_i$ lies just under the price produces almost nothing, and so it sits on the vertical
+# part.
+#
+# To see this we need the equilibrium, and we cannot rely on a solver that fails. Luckily there is
+# another route. Once the total output $Q$ is given, the price is known, and each firm's best output
+# follows from one equation in one unknown. `lab.market_equilibrium` searches for the $Q$ at which
+# these outputs add up to $Q$. This *root search* works only for this model, but it owes nothing to
+# our solvers, so we can also use it to check them.
 
+# %% tags=["your-run"]
+market = vi.problems.nash_cournot(1000, seed)
+c, k, beta = market.data["c"], market.data["L"], market.data["beta"]
+equilibrium = lab.market_equilibrium(market)
 
-# %%
-def equilibrium(c: np.ndarray, L: np.ndarray, beta: np.ndarray) -> np.ndarray:
-    def replies(Q: float) -> np.ndarray:
-        price, low, high = (5000 / Q) ** (2 / 3), np.full(len(c), -200.0), np.full(len(c), 20.0)
-        for _ in range(64):  # Bisection on log q, for all firms at once.
-            q = np.exp(middle := (low + high) / 2)
-            too_much = c + (L * q) ** (1 / beta) - price + q * price / (1.5 * Q) > 0
-            low, high = np.where(too_much, low, middle), np.where(too_much, middle, high)
-        return np.where(c < price, q, 0.0)
+active = np.flatnonzero(equilibrium)  # The firms that produce.
+outputs = equilibrium[active]
+slopes = (k[active] * outputs) ** (1 / beta[active]) / (beta[active] * outputs)
+steepest = slopes.argmax()
 
-    return replies(brentq(lambda Q: replies(Q).sum() - Q, 1, 1e5, xtol=1e-13))
+print(f"The price is {(5000 / outputs.sum()) ** (2 / 3):.4f}.")
+print(f"The steepest firm pays {c[active][steepest]:.4f} for its first unit.")
+print(f"It makes {outputs[steepest]:.1e} units, with a slope of {slopes.max():.1e}.")
+print(f"The median slope is {np.median(slopes):.1e}.")
 
-
-# %%
-firms, seed = 1000, 3
-market = vi.problems.nash_cournot(firms, seed)
-q = equilibrium(**market.data)
-c, L, beta = (values[q > 0] for values in market.data.values())
-q, price = q[q > 0], (5000 / q.sum()) ** (2 / 3)
-slope = (L * q) ** (1 / beta) / (beta * q)
-worst = slope.argmax()
-print(f"One firm's first unit costs {c[worst]:.4f}, and the price is {price:.4f}. It makes {q[worst]:.1e} units.")
-print(f"Its slope is {slope[worst]:.1e}; the median firm's is {np.median(slope):.1e}.")
-
-# %%
+# %% jupyter={"source_hidden": true} tags=["your-run"]
+# Plot each producing firm's slope against its output.
 figure, ax = plt.subplots()
-ax.loglog(q, slope, "o", markersize=4)
-arrow = {"textcoords": "offset points", "arrowprops": {"arrowstyle": "->", "shrinkB": 4}}
-ax.annotate("the firm that stalls the market", (q[worst], slope[worst]), (50, -25), **arrow)
-ax.set(
-    xlabel="output $q_i$", ylabel="slope of the firm's unit cost", title=f"Market {firms}/{seed} in equilibrium"
+ax.loglog(outputs, slopes, "o", markersize=4)
+ax.loglog(outputs[steepest], slopes.max(), "o", color="#A33", label="the steepest firm")
+ax.set(xlabel="the firm's output", ylabel="the slope of its cost")
+ax.set_title(f"The market 1000/{seed} in equilibrium")
+ax.legend()
+lab.show(figure, "A falling line of dots; the smallest firm has the steepest cost")
+
+# %% [markdown]
+# *The smaller a firm's output, the steeper its cost. In the default market, one firm is almost a
+# hundred thousand times steeper than a typical one.*
+#
+# The step has to be short enough for the steepest firm, and so all the others crawl.
+#
+# ### The proximal map does not mind a steep slope
+#
+# Recall from [notebook 01](01_method.ipynb) that a problem has two parts, the operator $F$ and the
+# convex function $g$. The slope of $F$ limits the step. But the method asks nothing about the slope
+# of $g$, because the proximal map deals with $g$ exactly. The paper uses $g$ only for the
+# constraint $q \ge 0$. We **split** the model differently, and move the steep part of the cost into
+# $g$ as well:
+#
+# $$F_i(q) = c_i - p(Q) + \tfrac23\,q_i\,\frac{p(Q)}{Q}, \qquad g(q) = \sum_i \int_0^{q_i} (k_i s)^{1/\beta_i}\,ds \quad\text{for } q \ge 0 .$$
+#
+# The slope of $g$ is just the term that we took out of $F$, so the equilibrium is the same. What is
+# the proximal map of this $g$ at a point $v$? It treats each firm separately. If $v_i \le 0$, the
+# firm makes nothing. Otherwise its output solves
+#
+# $$q_i + \tau\,(k_i q_i)^{1/\beta_i} = v_i .$$
+#
+# The left side rises with $q_i$, so we can find the root by halving an interval. We halve on a
+# logarithmic scale, because the root may be tiny.
+
+
+# %% tags=["your-run"]
+def gentle_F(q: np.ndarray) -> np.ndarray:
+    Q = q.sum()
+    price = (5000 / Q) ** (2 / 3)
+    return c - price + 2 / 3 * q * price / Q
+
+
+def cost_prox(v: np.ndarray, tau: float) -> np.ndarray:
+    q, on = np.zeros_like(v), v > 0
+    low, high = 1e-100 * v[on], v[on]
+    for _ in range(50):
+        q[on] = np.sqrt(low) * np.sqrt(high)
+        too_much = q[on] + tau * (k[on] * q[on]) ** (1 / beta[on]) > v[on]
+        low, high = np.where(too_much, low, q[on]), np.where(too_much, q[on], high)
+    return q
+
+
+# %% [markdown]
+# The library builds the same model with `split=True`. It finds the root by Newton's method, which
+# is quicker.
+
+# %% tags=["your-run"]
+library_split = vi.problems.nash_cournot(1000, seed, split=True)
+somewhere = np.linspace(-1, 9, 1000)
+lab.assert_same(gentle_F(abs(somewhere)), library_split.F(abs(somewhere)))
+lab.assert_same(cost_prox(somewhere, 0.3), library_split.prox(somewhere, 0.3))
+
+# %% [markdown]
+# We now run the very same method, aPRG-adp, on both models. To be fair, we judge both runs by the
+# residual of the *original* model.
+
+
+# %% tags=["your-run"]
+def original_residual(q: np.ndarray, _: np.ndarray) -> float:
+    return market.residual(q, market.F(q))
+
+
+before = market.solve(max_iter=3000)
+after = vi.solve(
+    gentle_F, market.x0, cost_prox, residual=original_residual, max_iter=3000
 )
-page.show(figure)
+print(f"The split model: {lab.outcome(after)} after {lab.about(after.nit)} iterations.")
+
+# %% jupyter={"source_hidden": true} tags=["your-run"]
+# Plot both residuals.
+figure, ax = plt.subplots()
+ax.semilogy(before.history.residual, color="0.5", lw=0.8, label="the paper's model")
+ax.semilogy(
+    after.history.residual, color=lab.color("aprg-adp"), label="the split model"
+)
+ax.set(xlabel="iteration", ylabel="residual of the original model")
+ax.set_title(f"aPRG-adp on the market 1000/{seed}")
+ax.legend(loc="center right")
+lab.show(figure, "One residual stays high, and the other plunges to 1e-8")
 
 # %% [markdown]
-# An explicit step must be short enough for the steepest firm, and all the others then crawl.
-
-# %% [markdown]
-# ## Moving the cost into g removes the obstacle
+# *The method and the equilibrium are the same, and only the split differs. The split model is
+# solved in a few hundred iterations, while the paper's model has barely started.*
 #
-# The method allows any convex $g$, and asks nothing of its slope. The paper uses $g$ only for $q \ge 0$. We put the
-# steep part of the cost there too:
-#
-# $$F_i(q) = c_i - p(Q) - q_i\,p'(Q), \qquad
-# g(q) = \sum_i \frac{\beta_i}{\beta_i + 1} L_i^{1/\beta_i} q_i^{1 + 1/\beta_i} \quad\text{on } q \ge 0 .$$
-#
-# The equilibrium is the same. The proximal map solves $q + \tau (L_i q)^{1/\beta_i} = v_i$ for each firm with
-# $v_i > 0$, which takes a few Newton steps in $\log q$. `split=True` builds this model. It still stops on the residual
-# of the *original* problem, which we recompute here.
+# Here are all ten of the paper's markets. The last column says whether the answer is within
+# $10^{-6}$ of the root search for every firm.
 
 # %%
 rows = []
-for m, seed in MARKETS:
-    original = vi.problems.nash_cournot(m, seed)
-    result = vi.problems.nash_cournot(m, seed, split=True).solve()
-    before = results.one("table1", m=m, seed=seed, method="aprg-adp")
-    solved = original.residual(result.x, original.F(result.x)) <= 1e-8 and result.nit <= 1000
-    confirmed = np.allclose(result.x, equilibrium(**original.data), rtol=0, atol=1e-6)
-    count = f"{before.iterations:,}" if before.converged else "unsolved"
-    rows.append((f"{m}/{seed}", count, about(result.nit), solved, confirmed))
-page.table(["market", "paper's model (recorded)", "split model", "1e-8 within 1,000", "root search agrees"], rows)
+for name, (firms, draw) in lab.paper.market_names().items():
+    original = vi.problems.nash_cournot(firms, draw)
+    run = vi.problems.nash_cournot(firms, draw, split=True).solve()
+    assert original.residual(run.x, original.F(run.x)) <= 1e-8 and run.nit <= 1000
+    confirmed = np.abs(run.x - lab.market_equilibrium(original)).max() <= 1e-6
+    unsplit = lab.beyond.market_count(firms, draw, "aprg-adp", "iterations")
+    rows.append([name, unsplit, lab.about(run.nit), confirmed])
+lab.table(["iterations", "paper's model (recorded)", "split model", "confirmed"], rows)
 
 # %% [markdown]
-# Every market is now easy, and about equally so. The count also grows only slowly with the size. These recorded runs
-# use five new seeds at each size.
+# Every market is now easy, and all are about equally easy. The count also grows only slowly with
+# the number of firms. These runs use five new seeds at each size.
 
 # %%
-sizes = results.frame("split").groupby("m")
-rows = [
-    (f"{m:,}", f"{runs.converged.sum()} of {len(runs)}", f"{runs.iterations.min():,} to {runs.iterations.max():,}")
-    for m, runs in sizes
-]
-page.table(["firms", "solved", "iterations"], rows)
+split_counts = lab.beyond.split_counts()
 
 # %% [markdown]
-# ## Anderson acceleration, with aPRG-adp as the safety net
+# The split needed a person to see which term was steep. [Notebook 11](11_any_units.ipynb) shows a
+# method that finds this out by itself.
 #
-# aPRG-adp remembers two points. Near a solution $F$ is almost affine and the active constraints stop changing, so a
-# longer memory can work as a Krylov solver does on a linear system. **Anderson acceleration** takes a fixed-point map $G$ and its
-# last 30 points $z_j$, finds the weights $w_j$, summing to 1, that make $\|\sum_j w_j (G(z_j) - z_j)\|$ least, and goes to
-# $\sum_j w_j G(z_j)$. It needs no Jacobian. We apply it to
+# ## HpHard: give the method a memory
 #
-# $$G(z) = y - \tau F(y), \qquad y = \operatorname{prox}_{\tau g}(z) .$$
+# ### One Anderson step
 #
-# At a fixed point, $y$ is a solution. The blend $z$ may be anywhere, but $F$ only sees outputs of the proximal map, so it
-# is evaluated at feasible points only. Where $F$ is bounded, a point very far away can look better than a near one. So a
-# blend may leave the best point by no more than that point's distance from the origin or from the start, whichever is larger.
-# And if $G(z) - z$ points back the way a long leap came, the leap went too far: its end does not count as the best point.
-# The memory is two arrays of 30 vectors.
+# aPRG-adp remembers only its last two points. That is wasteful. Near a solution, $F$ is almost
+# affine, and it no longer changes which constraints are active. So the past points and their values
+# of $F$ say a lot about where the solution must be. **Anderson acceleration** is a way to use them.
 #
-# Anderson acceleration alone can wander off, so `aprg-acc` alternates. A *burst* of aPRG-adp supplies the step $\tau$. An
-# *excursion* of Anderson steps follows, for as long as it makes progress and keeps up with the burst's pace.
+# It works on a problem of the form $z = G(z)$, whose solution is called a *fixed point* of $G$. Our
+# problem takes that form with
+#
+# $$G(z) = y - \tau F(y), \qquad\text{where } y = \operatorname{prox}_{\tau g}(z) .$$
+#
+# If $G(z) = z$, then $y = \operatorname{prox}_{\tau g}(y - \tau F(y))$, so $y$ is a solution.
+# Repeating $z \leftarrow G(z)$ would be the plain method. Anderson's idea is to look at the
+# **errors** $G(z_j) - z_j$ of the last few points, and to find the blend of them that comes closest
+# to cancelling:
+#
+# $$\text{choose weights } w_j \text{ with sum } 1 \text{ that make } \Big\|\sum_j w_j\,\big(G(z_j) - z_j\big)\Big\| \text{ least,} \qquad z_{\text{next}} = \sum_j w_j\,G(z_j) .$$
+#
+# If $G$ were affine, the blended error would be exactly the error of the blended point. The weights
+# may be negative, so the blend can leap far beyond the points seen so far. To make the weights sum
+# to 1, the code starts from the newest point and subtracts multiples of the differences between
+# neighbours. That leaves an ordinary least-squares problem.
+
 
 # %%
-page.code("aprg-acc")
+def anderson_step(images: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    """The next z. The rows hold G(z) and G(z) - z for the last few points."""
+    multiples = np.linalg.lstsq(np.diff(errors, axis=0).T, errors[-1])[0]
+    return images[-1] - multiples @ np.diff(images, axis=0)
+
+
+def anderson(
+    problem: vi.Problem, z: np.ndarray, tau: float, memory: int, n: int
+) -> list:
+    """Returns the points y of n Anderson steps from z."""
+    images, errors, points = [], [], []
+    for _ in range(n):
+        y = problem.prox(z, tau)
+        images.append(y - tau * problem.F(y))
+        errors.append(images[-1] - z)
+        points.append(y)
+        recent = slice(-memory - 1, None)
+        z = anderson_step(np.array(images[recent]), np.array(errors[recent]))
+    return points
+
 
 # %% [markdown]
-# **What is guaranteed.** An excursion's merit, $\|G(z) - z\|/\tau$, is the norm of $F(y)$ plus a subgradient of $g$ at $y$, and
-# so at least the natural residual of $y$. One of three things happens. An excursion never ends: then it gains 10% again and
-# again. Or infinitely many excursions are kept: then the record halves again and again. Or from some point on none is kept:
-# then one run of aPRG-adp continues untouched, and Theorem 4.1 applies to it. So wherever that theorem holds, **the residual
-# comes arbitrarily close to zero**, given exact arithmetic and no cap on the iterations. A
-# discarded excursion is followed by a burst three times as long, so in the long run at most a quarter of the work is discarded.
+# The blend $z$ can land anywhere, but $F$ sees only the outputs of the proximal map, which are
+# feasible.
 #
-# **What is not.** The whole sequence need not converge, and no speed-up is promised. A kept excursion can lead to a point
-# with a smaller residual that is a worse place to continue from. So we measure.
+# Anderson steps need a step $\tau$. The library's method **aPRG-acc** gets one by running 20
+# iterations of aPRG-adp and taking their mean step. Then it switches to Anderson steps. We do the
+# same on an HpHard problem from [notebook 05](05_hphard.ipynb), and compare our first Anderson
+# steps with the library's. The library adds a tiny term to steady the least-squares problem, so we
+# ask for six digits only.
 
 # %%
-figure, axes = figures.panels("beyond_acceleration")
-for letter, feasible, ax in zip("ab", ("C1", "C2"), axes, strict=True):
-    figures.curve(ax, results.one("table3", feasible=feasible, m=5000, method="aprg-adp"), "evaluations")
-    figures.curve(
-        ax,
-        results.one("accelerated", feasible=feasible, m=5000),
-        "evaluations",
-        label="aPRG-acc (not from the paper)",
-    )
-    ax.set(
-        title=f"({letter}) HpHard on $C_{feasible[1]}$, $m$ = 5000 (recorded)",
-        xlabel="evaluations of $F$",
-        ylabel=figures.RELATIVE,
-    )
-axes[0].legend()
-page.show(figure, output_dir)
+hphard = vi.problems.hphard(300, "C2")
+warm_up = lab.trace(hphard, 20, method="aprg-adp")
+mean_step = warm_up.step.mean()
+first_z = warm_up.y[-1] - mean_step * warm_up.Fy[-1]
 
-# %%
-pairs = {"rotation": [vi.problems.rotation().solve(method=name).nfev for name in ("aprg-adp", "aprg-acc")]}
-for run in results.frame("accelerated", problem="hphard").itertuples():
-    plain = results.one("table3", feasible=run.feasible, m=run.m, method="aprg-adp")
-    pairs[f"HpHard {run.feasible} {run.m}"] = [plain.evaluations, run.evaluations]
-rows = [(name, f"{plain:,}", f"{fast:,}", f"{plain / fast:.1f}") for name, (plain, fast) in pairs.items()]
-page.table(["evaluations of F", "aPRG-adp", "aPRG-acc", "gain"], rows)
+ours = anderson(hphard, first_z, mean_step, memory=30, n=6)
+lab.assert_same(ours, lab.trace(hphard, 26, method="aprg-acc").y[21:], tolerance=1e-6)
 
 # %% [markdown]
-# Anderson acceleration is at home on affine problems. For a sterner test we use fourteen families of small problems: games, a lasso, a linear
-# programme, and nonlinear and degenerate operators. The accelerator's constants were chosen on HpHard and on ten of these
-# families, with other seeds. The other four families and all seeds here played no part in that. Both methods get 100,000
-# iterations to reach $10^{-8}$. In the left panel, a point above the diagonal is a loss.
+# ### Your run
+#
+# We let the bare Anderson steps run on, with your `memory`, and set them beside both of the
+# library's methods.
+
+# %% tags=["your-run"]
+accelerated = hphard.solve(method="aprg-acc", memory=memory, tol=1e-10)
+unaccelerated = hphard.solve(method="aprg-adp", tol=1e-10)
+bare = anderson(hphard, first_z, mean_step, memory, n=600)
+
+gain = lab.about(unaccelerated.nfev / accelerated.nfev, ".1f")
+print(f"With a memory of {memory}, aPRG-acc needs {gain} times fewer calls of F.")
+
+# %% jupyter={"source_hidden": true} tags=["your-run"]
+# Plot the three residuals.
+residuals = np.array([hphard.residual(y, hphard.F(y)) for y in bare])
+calls = 21 + np.arange(len(bare))
+figure, ax = plt.subplots(figsize=(6.8, 3.7))
+ax.semilogy(calls, residuals, color="#6699CC", lw=4, label="bare Anderson steps")
+lab.plot_residuals(
+    ax, {"aprg-acc": accelerated, "aprg-adp": unaccelerated}, "calls of F"
+)
+ax.set(ylim=(1e-10, None), ylabel="relative residual")
+ax.set_title(f"HpHard with 300 unknowns, and a memory of {memory}")
+lab.show(figure, "Both Anderson curves plunge long before aPRG-adp arrives")
+
+# %% [markdown]
+# *With the default memory, the Anderson steps need less than a tenth of aPRG-adp's work. On this
+# problem, our few lines do about as well as the library's aPRG-acc.*
+#
+# ### A safety net
+#
+# On an affine problem like this one, bare Anderson steps tend to do well. On others they can wander
+# off and never return. So aPRG-acc alternates between two phases.
+#
+# 1. A **burst** of aPRG-adp makes safe progress, and supplies the step $\tau$.
+# 2. An **excursion** of Anderson steps follows. It measures each of its points by the **merit**
+#    $\|G(z) - z\|/\tau$, which is never smaller than the residual of $y$. The excursion ends when
+#    its merit has not fallen by a tenth for some dozens of steps. It also ends if its merit grows a
+#    thousandfold, or if it falls well behind the rate at which the last burst was converging.
+# 3. The method remembers the lowest merit of any point that it has accepted so far. If the
+#    excursion has at least halved that number, the method accepts the excursion's best point, and
+#    starts a new burst from there. If not, it **discards** the excursion, and aPRG-adp carries on
+#    where it had stopped.
+#
+# There are two further guards, because where $F$ is bounded, a point very far away can look better
+# than a near one. A blend may leave the best point by no more than that point's distance from the
+# origin or from the start, whichever is larger. And if $G(z) - z$ points back along a long leap,
+# then the leap went too far, and its end does not count as the best point. The
+# [source](../vi_core/methods/anderson.py) is about a hundred lines long. Its memory costs two
+# arrays of 30 vectors.
+#
+# **What is guaranteed.** One of three things must happen.
+#
+# - Some excursion never ends. Then its merit falls by a tenth again and again.
+# - Infinitely many excursions are accepted. Then the lowest merit halves again and again.
+# - From some point on, every excursion is discarded. Then one run of aPRG-adp continues
+#   undisturbed, and the paper's Theorem 4.1 applies to it.
+#
+# So wherever that theorem holds, **the residual comes arbitrarily close to zero**, given exact
+# arithmetic and no iteration limit. The net is also cheap. A discarded excursion is followed by a
+# burst that is three times as long, so in the long run at most a quarter of the work is thrown
+# away.
+#
+# **What is not guaranteed.** The whole sequence of points need not converge, and no speed-up is
+# promised. An accepted point has a smaller residual, but it may be a worse place to continue from.
+# So we measure.
+#
+# ### On the paper's problems
 
 # %%
-suite = results.frame("suite").pivot(index=["family", "seed"], columns="method")
-pair = ["aprg-adp", "aprg-acc"]
-work, solved = suite.evaluations[pair], suite.converged[pair].astype(bool)
-figure, (left, right) = figures.panels("beyond_suite")
-left.loglog([20, 2e5], [20, 2e5], color="0.5", linewidth=0.8, label="equal work")
-left.loglog([20, 2e5], [30, 3e5], ":", color="0.5", label="1.5 times the work")
-both = solved.all(axis=1)
-for rows, marker, name in (both, "o", "both solve it"), (~both, "x", "a method reaches the cap"):
-    left.loglog(work["aprg-adp"][rows], work["aprg-acc"][rows], marker, color="k", markersize=4, label=name)
-left.set(xlabel="evaluations by aPRG-adp", ylabel="evaluations by aPRG-acc")
-left.set_title(f"(a) {len(work)} problems (recorded)")
-page.profile(right, work.astype(float).where(solved, np.inf), {name: line(name) for name in work})
-right.set_title("(b) Performance profile")
-left.legend(), right.legend(loc="lower right")
-page.show(figure, output_dir)
-
-# %%
-ratio = work["aprg-acc"] / work["aprg-adp"]
-rows = [
-    (
-        family,
-        *(solved.loc[family, name].sum() for name in ("aprg-adp", "aprg-acc")),
-        f"{part.median():.2f}",
-        f"{part.max():.2f}",
-    )
-    for family, part in ratio.groupby("family")
-]
-page.table(["family", "aPRG-adp solves", "aPRG-acc solves", "median work ratio", "worst"], rows)
-print(
-    f"aPRG-acc does more work on {(ratio > 1).sum()} of {len(ratio)} problems, at worst {ratio.max():.2f} times as much."
+gains = lab.beyond.gains()
+lab.show(
+    lab.beyond.acceleration_figure(), "aPRG-acc's residual drops almost vertically"
 )
 
 # %% [markdown]
-# A run that reached the cap counts with the work that it had done by then. The gain is least where aPRG-adp is
-# quick already. For times against direct solvers, such as an active-set Newton method, run `make bench`, or see
-# [its results](../docs/performance.md).
-
-# %% [markdown]
-# ## A step for each unknown needs no new model
+# *On the paper's two largest instances, aPRG-acc is done before aPRG-adp is well under way. The
+# gain is greatest on the harder set, the box.*
 #
-# The split needed us to see which term was steep. The method `auto` finds that out by itself. Measure each unknown
-# in a unit of its own, $x_i = d_i u_i$. The problem in $u$ is still monotone, and one step $\tau$ on $u$ is a step
-# $\tau d_i^2$ on $x_i$. So the steep firm can take tiny steps while the others take long ones.
+# ### On problems that it was not made for
 #
-# `auto` works in rounds, each a burst and an excursion. Between rounds it calls $F$ at a few nearby points to
-# see how steep each $F_i$ is, and chooses new units $d$. [The manual](../docs/solving.md) gives the details and
-# the guarantee. Here are the paper's ten markets again, as the paper states them. The counts are evaluations
-# of $F$, and include those extra calls.
+# Affine problems are the home ground of Anderson acceleration. For a sterner test we use [a
+# suite](../vi_core/paper/suite.py) of fourteen families of small problems, with five seeds each. It
+# holds games, a lasso, a linear programme, and nonlinear and singular operators. We chose
+# aPRG-acc's constants on HpHard and on ten of these families, with other seeds. The four families
+# marked "held out" played no part in that. Both methods get 100,000 iterations to reach a residual
+# of $10^{-8}$.
 
 # %%
-rows, on_markets = [], []
-for m, seed in MARKETS:
-    original = vi.problems.nash_cournot(m, seed)
-    result = original.solve(method="auto")
-    confirmed = result.success and np.allclose(result.x, equilibrium(**original.data), rtol=0, atol=1e-6)
-    on_markets.append(confirmed and result.nfev <= 1500)
-    others = (
-        results.one("table1", m=m, seed=seed, method="aprg-adp"),
-        results.one("accelerated", m=m, seed=seed, problem="nash_cournot"),
-    )
-    counts = (f"{run.evaluations:,}" if run.converged else "unsolved" for run in others)
-    rows.append((f"{m}/{seed}", *counts, roughly(result.nfev), confirmed))
-page.table(["market", "aPRG-adp (recorded)", "aPRG-acc (recorded)", "auto", "root search agrees"], rows)
+lab.show(lab.beyond.suite_figure(), "All 70 problems lie below the line of equal work")
 
 # %% [markdown]
-# Most of the suite is well scaled already, so there new units have little to offer, and the extra calls still cost. The table
-# divides the work of `auto` by that of `aprg-acc`: a ratio above 1 is a loss. Its constants too were chosen on other
-# seeds, and without the four families marked as held out. One of those is less strange to it than the rest: both methods'
-# guards against very steep operators were tuned on other exponential functions.
+# *(a) Each dot is one problem, and a dot below the diagonal is a win for aPRG-acc. (b) The same
+# runs as a performance profile: for each factor, the share of the problems that a method solves
+# within that factor of the better method's work.*
+#
+# In the next table, a ratio is the work of aPRG-acc divided by the work of aPRG-adp, so small is
+# good. A run that reached the iteration limit counts with the work that it had done by then.
 
 # %%
-auto_ratio = suite.evaluations["auto"] / suite.evaluations["aprg-acc"]
-rows = [
-    (
-        family + " (held out)" * (family in HELD_OUT),
-        suite.converged.loc[family, "auto"].sum(),
-        f"{auto_ratio[family].median():.2f}",
-        f"{auto_ratio[family].max():.2f}",
-    )
-    for family in auto_ratio.groupby("family").median().sort_values().index
-]
-page.table(["family (recorded)", "auto solves", "median work ratio", "worst"], rows)
-print(
-    f"Over all {len(auto_ratio)} problems the median is {auto_ratio.median():.2f}, and auto loses on {(auto_ratio > 1).sum()}."
-)
+suite_ratios, _ = lab.beyond.on_the_suite("aprg-acc", rival="aprg-adp")
 
 # %% [markdown]
-# A suite is only a sample, and plain aPRG-adp can beat both methods. The cube root has another slope at every distance from
-# its zero, so what a long memory has learned is soon out of date:
-
-# %%
-for name in "aprg-adp", "aprg-acc", "auto":
-    print(f"{name}: {roughly(vi.solve(np.cbrt, 1e9, method=name).nfev)} evaluations")
-
-# %% [markdown]
-# ## A better model gives a better picture
+# The gain is least where aPRG-adp is quick already. [The manual](../docs/performance.md) has
+# timings against direct solvers, such as an active-set Newton method.
 #
-# [The paper's tomography](06_tomography.ipynb) fits the noise, because nothing tells it what an image looks like. We know two
-# things: densities are not negative, and they are constant over large regions. The second is expressed by a small *total
-# variation*, the sum over all pixels of the length of the gradient:
+# ## Tomography: say what an image looks like
 #
-# $$\min_{x \ge 0}\ \tfrac12\|Ax - b\|^2 + \lambda \sum_{\text{pixels}} \|(\nabla x)_j\| .$$
+# The model of [notebook 06](06_tomography.ipynb) fits the noise, because nothing tells it what a
+# plausible image is. We know two things. Densities are not negative. And they are constant over
+# large regions, with a few sharp edges in between.
 #
-# This is not smooth, and its proximal map is hard. But each term is a maximum of linear functions, and so it is a saddle problem:
+# The second fact can be put into a number. At each pixel $j$, let $(\nabla x)_j$ hold the two
+# differences to the neighbours below and to the right. The **total variation** is the sum of the
+# lengths of all these little vectors. It is small for an image of flat regions, and large for a
+# grainy one. We add it to the misfit, with a weight $\lambda$:
+#
+# $$\min_{x \ge 0}\ \tfrac12\|Ax - b\|^2 + \lambda \sum_j \|(\nabla x)_j\| .$$
+#
+# The new term has kinks, so it cannot go into $F$. Its proximal map has no formula, so it cannot
+# easily go into $g$ either. The way out is to write each term as a maximum. The length of a vector
+# is its largest inner product with a vector of length at most 1, and $\frac12\|e\|^2$ is the
+# maximum of $\langle e, u\rangle - \frac12\|u\|^2$ over $u$. Our problem becomes a game, in which a
+# second player chooses $u$ and $p$:
 #
 # $$\min_{x \ge 0}\ \max_{u,\ \|p_j\| \le \lambda}\ \langle Ax - b, u\rangle - \tfrac12\|u\|^2 + \langle \nabla x, p\rangle .$$
 #
-# Now $F$ is linear and every proximal map is a formula. One step size serves $x$, $u$ and $p$, so their units matter.
-# `tomography(tv=λ)` rescales $u$ and $p$ to give both couplings norm 1, and divides the objective by $\|A\|^2/100$.
+# Now the couplings between the players are linear, and every proximal map is a formula. One detail
+# remains. A single step serves $x$, $u$ and $p$, so their units matter. We measure $u$ and $p$ in
+# units that give both couplings a norm of about 1: we divide $A$ by an estimate $a$ of its norm,
+# and $\nabla$ by $\sqrt8$. We also divide the whole objective by $\kappa = a^2/100$, which balances
+# the two players. This gives
 #
-# We choose $\lambda$ on another draw of the noise, seed 2, and then keep it for the data of notebook 06. The phantom is the same
-# in both, so this guards against fitting the noise but not against fitting the phantom.
+# $$\min_{x \ge 0}\ \max_{u,\ \|p_j\| \le \lambda\sqrt8/\kappa}\ \frac{\langle Ax - b, u\rangle}{a} - \frac{\kappa}{2a^2}\|u\|^2 + \frac{\langle \nabla x, p\rangle}{\sqrt8} .$$
+#
+# We write it out for the small scanner of notebook 06. `vi.problems.saddle` takes the gradient for
+# each player, a start for each, and a proximal map for each. The array `dual` holds $u$ and then
+# $p$.
 
 # %%
-trials = {tv: results.one("tv-weight", tv=tv).series["psnr"][-1] for tv in results.frame("tv-weight").tv}
-weight = max(trials, key=trials.get)
-page.table(["λ", *trials], [["PSNR on seed 2 (dB, recorded)", *(f"{value:.1f}" for value in trials.values())]])
+SIZE, ANGLES = 96, 48
+small_scan = vi.problems.tomography(SIZE, ANGLES)
+A, b = small_scan.data["A"], small_scan.data["sinogram"].ravel()
+a = np.linalg.norm(A @ np.ones(SIZE**2)) / SIZE
+kappa = a**2 / 100
 
-regularised = vi.problems.tomography(tv=weight)
-result = regularised.solve(method="aprg-adp", max_iter=500)
-tv_image, phantom, sinogram = (
-    regularised.split(result)[0],
-    regularised.data["phantom"],
-    regularised.data["sinogram"],
-)
-del regularised
-print(f"λ = {weight}, {result.nit} iterations")
+eye = np.eye(SIZE)
+difference = np.diff(eye, axis=0, append=eye[-1:])  # To the next pixel; 0 at the edge.
+nabla = sparse.vstack([sparse.kron(difference, eye), sparse.kron(eye, difference)])
+coupling = sparse.vstack([A / a, nabla / np.sqrt(8)], format="csr")
+coupling.eliminate_zeros()
+offset = np.append(b / a, np.zeros(2 * SIZE**2))
+
+
+def total_variation_game(weight: float) -> vi.problems.Saddle:
+    radius = weight * np.sqrt(8) / kappa
+
+    def prox_dual(dual: np.ndarray, tau: float) -> np.ndarray:
+        u, p = dual[: len(b)], dual[len(b) :].reshape(2, -1)
+        shortened = p * radius / np.maximum(radius, np.hypot(*p))
+        return np.append(u / (1 + tau * kappa / a**2), shortened)
+
+    return vi.problems.saddle(
+        lambda x, dual: coupling.T @ dual,
+        lambda x, dual: coupling @ x - offset,
+        np.zeros(SIZE**2),
+        np.zeros(len(offset)),
+        vi.prox.orthant(),
+        prox_dual,
+    )
+
 
 # %% [markdown]
-# For comparison we rerun the paper's model, and add the two reconstructions in scikit-image: filtered back-projection (FBP) and
-# the algebraic method SART. They turn the image about a pixel's centre, half a pixel from our axis, which would blur their
-# results unfairly. `scanner.for_skimage` shifts each view to their geometry. We also give them the best of their filters and
-# sweeps, chosen by looking at the phantom, and let them use that densities are not negative.
+# The library builds this model with `tomography(tv=λ)`.
 
+# %% tags=["your-run"]
+library_game = vi.problems.tomography(SIZE, ANGLES, tv=tv_weight)
+game = total_variation_game(tv_weight)
+lab.assert_same(game.solve(max_iter=30).x, library_game.solve(max_iter=30).x, 1e-6)
+
+# %% [markdown]
+# ### Your run
+#
+# The method is still the paper's aPRG-adp. We give each model 500 iterations.
+
+# %% tags=["your-run"]
+smooth = game.split(game.solve(max_iter=500))[0].reshape(SIZE, SIZE)
+grainy = small_scan.solve(step=1.0, max_iter=500).x
+
+# %% jupyter={"source_hidden": true} tags=["your-run"]
+# Show both images beside the phantom.
+truth = small_scan.data["phantom"]
+pair = {"The paper's model": grainy, f"Total variation, λ = {tv_weight:g}": smooth}
+figure, axes = plt.subplots(1, 3, figsize=(8.6, 3.1))
+lab.plot_image(axes[0], truth, "The phantom")
+for ax, (name, image) in zip(axes[1:], pair.items(), strict=True):
+    score = peak_signal_noise_ratio(truth, image, data_range=1)
+    lab.plot_image(ax, image, f"{name}: {score:.1f} dB")
+lab.show(figure, "The phantom, a grainy reconstruction and a clean one")
+
+# %% [markdown]
+# *With the default weight, total variation removes the grain and keeps the edges. Try
+# `tv_weight = 0.5`, which lets the grain back in, and `tv_weight = 40`, which erases the details.*
+#
+# ### At the paper's full size
+#
+# It would be cheating to choose $\lambda$ by looking at the result. So we choose it on another draw
+# of the noise, and then keep it for the data of notebook 06. The phantom is the same in both, so
+# this guards against fitting the noise, but not against fitting the phantom.
 
 # %%
-def psnr(image: np.ndarray) -> float:
-    return peak_signal_noise_ratio(phantom, image, data_range=1)
+trials = lab.beyond.tv_trials()
+best_weight = max(trials, key=trials.get)
+scored = [f"{value:.1f}" for value in trials.values()]
+lab.table(["λ", *trials], [["PSNR on the other noise, in dB (recorded)", *scored]])
 
-
-views, degrees = scanner.for_skimage(sinogram)
-filters = ("ramp", "shepp-logan", "cosine", "hamming", "hann")
-fbp = max((iradon(views, degrees, filter_name=name).clip(0) for name in filters), key=psnr)
-sweeps = [np.zeros_like(phantom)]
-for _ in range(5):
-    sweeps.append(iradon_sart(views, degrees, image=sweeps[-1].copy(), clip=(0, np.inf)))
-
-papers = vi.problems.tomography()
-quality = ImageQuality(papers)
-print(papers.solve(step=1.0, callback=quality).nit, "iterations of the paper's model")
+# %% [markdown]
+# For comparison we add the two standard reconstructions in scikit-image: filtered back-projection
+# (FBP), and the algebraic method SART. We treat them generously. They get the best of their filters
+# and sweeps, chosen by looking at the phantom, and they may use the fact that densities are not
+# negative. We also shift the data by half a pixel to match their geometry, which would otherwise
+# blur their images. This cell takes about half a minute the first time.
 
 # %%
+scans = lab.beyond.full_size_scans(best_weight)
+phantom = scans["phantom"]
+fbp, sart = lab.classical_images(scans["sinogram"], phantom)
+
 images = {
-    "Paper's model, at its end": quality.images["last"],
-    "Paper's model, at its best": quality.images["best"],
+    "Paper's model, at its end": scans["last"],
+    "Paper's model, at its best": scans["best"],
+    "FBP": fbp,
+    "SART": sart,
+    "Total variation": scans["tv"],
 }
-images |= {"FBP": fbp, "SART": max(sweeps, key=psnr), "Total variation (ours)": tv_image}
-scores = {
-    name: (psnr(image), structural_similarity(phantom, image, data_range=1)) for name, image in images.items()
-}
-figure, axes = figures.panels("beyond_tomography", rows=2, columns=3, height=3.6)
-figures.picture(axes[0, 0], phantom, "Phantom\n")
+psnr = {n: peak_signal_noise_ratio(phantom, x, data_range=1) for n, x in images.items()}
+ssim = {n: structural_similarity(phantom, x, data_range=1) for n, x in images.items()}
+
+# %% jupyter={"source_hidden": true}
+# Tabulate the scores, and show the images.
+rows = [
+    [n, lab.about(psnr[n], ".1f") + " dB", lab.about(ssim[n], ".2f")] for n in images
+]
+lab.table(["reconstruction", "PSNR", "SSIM"], rows)
+
+figure, axes = plt.subplots(2, 3, figsize=(9, 6.6))
+figure.set_label("beyond_tomography")
+lab.plot_image(axes[0, 0], phantom, "Phantom\n")
 for ax, (name, image) in zip(axes.flat[1:], images.items(), strict=True):
-    figures.picture(ax, image, f"{name}\nPSNR {scores[name][0]:.1f} dB, SSIM {scores[name][1]:.2f}")
-page.show(figure, output_dir)
-rows = [(name, about(p, ".1f") + " dB", about(s, ".2f"), p >= 33) for name, (p, s) in scores.items()]
-page.table(["reconstruction", "PSNR", "SSIM", "at least 33 dB"], rows)
+    lab.plot_image(
+        ax, image, f"{name}\nPSNR {psnr[name]:.1f} dB, SSIM {ssim[name]:.2f}"
+    )
+lab.show(figure, "The phantom and five reconstructions; only the last is free of grain")
 
 # %% [markdown]
-# SSIM scores local structure, with 1 for a perfect image. Total variation wins on both measures, with half the iterations of our
-# run of the paper's model. The phantom is piecewise constant, which is the ideal case for it; on real tissue the gain would be smaller.
-
-# %% [markdown]
+# *Only total variation gives an image without grain. SSIM is a second score, which compares local
+# structure and is 1 for a perfect image.*
+#
+# Total variation wins on both scores, and it took 500 iterations where the paper's model had 1000.
+# But the phantom is made of flat regions, which is the ideal case for it. On real tissue the gain
+# would be smaller.
+#
 # ## Verdict
+#
+# These claims are ours, and not the paper's.
 
 # %%
-gains = {name: plain / fast for name, (plain, fast) in pairs.items()}
-page.table(
-    ["our claim", "holds"],
-    [
-        (
-            "The split model solves all 20 new markets, of up to 100,000 firms, within 2,500 iterations",
-            results.frame("split").eval("converged and iterations <= 2500").all(),
-        ),
-        ("aPRG-acc gains at least 6 times on HpHard and the rotation", min(gains.values()) >= 6),
-        ("On the suite it never needs more than 1.5 times the work", ratio.max() <= 1.5),
-        ("auto solves the paper's ten markets as they stand, within 1,500 evaluations", all(on_markets)),
-        (
-            "auto solves the whole suite, with no more work than aPRG-acc in the median",
-            suite.converged["auto"].all() and auto_ratio.median() <= 1,
-        ),
-        ("Total variation gives the best image", max(scores, key=scores.get) == "Total variation (ours)"),
-    ],
-)
+our_claims = {
+    "The split model solves 20 new markets within 2,500 iterations each": (
+        split_counts.max() <= 2500
+    ),
+    "aPRG-acc gains a factor of at least 6 on HpHard and the rotation": min(gains) >= 6,
+    "On the suite, aPRG-acc never needs more than 1.5 times the work": (
+        suite_ratios.max() <= 1.5
+    ),
+    "Total variation gives the best image, of at least 33 dB": (
+        max(psnr.values()) == psnr["Total variation"] >= 33
+    ),
+}
+lab.table(["our claim", "does it hold?"], our_claims.items())
 
 # %% [markdown]
 # ## Exercises
 #
-# **1.** Do the two cures add up? Accelerate the split model of the hardest market.
+# ### 1. Do the two cures add up?
 #
-# **Solution.** They do.
+# Run aPRG-acc on the split model of the hardest market, 1000/3. Is it faster than aPRG-adp on the
+# same model?
 
-# %%
-split = vi.problems.nash_cournot(1000, seed=3, split=True)
-plain, fast = (split.solve(method=name) for name in ("aprg-adp", "aprg-acc"))
-print(
-    f"Evaluations: {about(plain.nfev)} and {roughly(fast.nfev)}. Solved, with less work: {fast.success and fast.nfev < plain.nfev}"
-)
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Solution
 
 # %% [markdown]
-# **2.** How much of the gain on HpHard needs the long memory?
-#
-# **Solution.** Vary the option `memory`. A short one helps, but most of the gain needs a long one.
+# It is. The split removes the steep firm, and the memory then speeds up what is left.
 
 # %%
-problem = vi.problems.hphard(300, "C2")
-plain = problem.solve(tol=1e-10).nfev
-for memory in 2, 5, 30:
-    fast = problem.solve(method="aprg-acc", memory=memory, tol=1e-10)
-    print(f"memory {memory}: solved {fast.success}, gain {about(plain / fast.nfev, '.1f')}")
+hardest = vi.problems.nash_cournot(1000, seed=3, split=True)
+slow, fast = hardest.solve(method="aprg-adp"), hardest.solve(method="aprg-acc")
+assert fast.success and fast.nfev < slow.nfev
+print(f"aPRG-adp calls F {lab.about(slow.nfev)} times.")
+print(f"aPRG-acc calls F {lab.roughly(fast.nfev)} times.")
+
+# %% [markdown]
+# ### 2. How long must the memory be?
+#
+# How much of the gain on HpHard needs the long memory? Try memories of 2, 5 and 30, on more than
+# one instance.
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Solution
+
+# %% [markdown]
+# A short memory helps, but most of the gain needs a long one. The gain does not rise smoothly,
+# though. On the first instance, a memory of 2 beats a memory of 5. The other instances show that
+# this is a stroke of luck and not a rule, which is why one should never tune on a single problem.
+
+# %%
+rows = []
+for draw in 1, 2, 3:
+    instance = vi.problems.hphard(300, "C2", seed=draw)
+    plain = instance.solve(tol=1e-10).nfev
+    runs = [instance.solve(method="aprg-acc", memory=n, tol=1e-10) for n in (2, 5, 30)]
+    assert all(run.success for run in runs)
+    rows.append(
+        [f"seed {draw}", *(lab.roughly(plain / run.nfev, ".1f") for run in runs)]
+    )
+lab.table(["gain over aPRG-adp", "memory 2", "memory 5", "memory 30"], rows)
 
 # %% [markdown]
 # ## Sources
 #
 # - V. V. Mai and M. Johansson, *Anderson acceleration of proximal gradient methods*,
-#   [arXiv:1910.08590](https://arxiv.org/abs/1910.08590): for minimisation, plain Anderson acceleration need not converge, and a
-#   safeguard restores that.
-# - J. Zhang, B. O'Donoghue and S. Boyd, *Globally convergent type-I Anderson acceleration for non-smooth fixed-point
-#   iterations*, [arXiv:1808.03971](https://arxiv.org/abs/1808.03971): safeguards and restarts for a non-expansive map. Both are
-#   precedents for our safety net, but neither covers it.
-# - [PyProximal](https://github.com/PyLops/pyproximal)'s denoising tutorial and primal-dual solver: total variation as a
-#   saddle problem, which it credits to A. Chambolle and T. Pock.
+#   [arXiv:1910.08590](https://arxiv.org/abs/1910.08590): for minimisation, plain Anderson
+#   acceleration need not converge, and a safeguard restores that.
+# - J. Zhang, B. O'Donoghue and S. Boyd, *Globally convergent type-I Anderson acceleration for
+#   non-smooth fixed-point iterations*, [arXiv:1808.03971](https://arxiv.org/abs/1808.03971):
+#   safeguards and restarts for a non-expansive map. Both are precedents for our safety net, but
+#   neither covers it.
+# - [PyProximal](https://github.com/PyLops/pyproximal)'s denoising tutorial and primal-dual solver:
+#   total variation as a saddle problem, which it credits to A. Chambolle and T. Pock.
 # - [scikit-image](https://scikit-image.org): the phantom, FBP, SART, PSNR and SSIM.
-# - E. D. Dolan and J. J. Moré, [arXiv:cs/0102001](https://arxiv.org/abs/cs/0102001): performance profiles.
+# - E. D. Dolan and J. J. Moré, [arXiv:cs/0102001](https://arxiv.org/abs/cs/0102001): performance
+#   profiles.

@@ -14,39 +14,42 @@
 # ---
 
 # %% [markdown]
-# # Your own problem
+# # 09. Your own problem
 #
 # **How do I solve a problem of mine, know that the answer is right, and race a method of mine?**
 #
-# Each takes about ten lines. We model four problems and check each answer by other means. Then we see what a
-# failure looks like, and add a method.
+# Each of these takes about ten lines. We model a game, a road network, a transport plan and a
+# regression, and we check every answer by other means. Then we see what a failure looks like, and
+# add a method of our own. You can read this notebook straight after [notebook
+# 00](00_start_here.ipynb).
 
 # %% tags=["parameters"]
-output_dir = None  # This notebook writes no file.
+cars = 6.0  # The traffic on your road network, in thousands of cars per hour.
+shortcut_limit = 1.0  # The most traffic that the town allows on its shortcut.
 
 # %%
 from collections.abc import Callable, Iterator
-from itertools import count
+from itertools import count, islice
 
 import cvxpy as cp
 import matplotlib.pyplot as plt
 import numpy as np
 import pyproximal
 from scipy.optimize import LinearConstraint, linprog
-from support import page
-from support.page import about, roughly
+from support import lab
 
 import vi_core as vi
 
 # %% [markdown]
 # ## A problem is an operator, a start and a proximal map
 #
-# `F` maps an array to an array of the same shape. The proximal map holds the constraints and any term that is not
-# smooth; leave it out if there are none. Here we ask for $x \ge 0$ with $F(x) \ge 0$, and with one of the two zero in
-# each coordinate.
+# The operator `F` takes an array and returns an array of the same shape. If you want to minimise a
+# convex function, `F` is its gradient. The proximal map `prox` holds the constraints, and any term
+# that has kinks. For a feasible set it is the projection on that set, and if you have no
+# constraints you can leave it out.
 #
-# **For a problem of your own, pass `method="auto"`.** It needs no step, and it [learns the scale of each
-# unknown](08_beyond_the_paper.ipynb), so you can keep your problem's natural units. Leave it out to get the paper's aPRG-adp.
+# Our first example asks for $x \ge 0$ with $F(x) \ge 0$, where in each coordinate at least one of
+# the two is zero. This is called a *complementarity problem*.
 
 
 # %%
@@ -55,196 +58,365 @@ def F(x: np.ndarray) -> np.ndarray:
 
 
 result = vi.solve(F, x0=[1, 1], prox=vi.prox.orthant(), method="auto")
-print(result.message, result.x.round(6))
+print(result.success, result.x.round(6))
+print(result.message)
 
 # %% [markdown]
-# Always look at `result.success`: it is true only if the residual of `result.x` is at most `tol`, by default $10^{-8}$.
-# If the values of $F$ are huge, rounding may put that out of reach: `rtol=1e-12` asks for that share of the first residual instead.
-# For a long solve, `progress=True` shows a bar, and interrupting the kernel returns the point reached so far.
+# **For a problem of your own, pass `method="auto"`.** It needs no step, and it [learns the scale of
+# each unknown](11_any_units.ipynb), so you can keep your problem in its natural units. If you leave
+# it out, you get the paper's aPRG-adp.
 #
-# | your constraint or term | `prox=` |
+# Always look at `result.success`. It is true only if the residual of `result.x` is at most `tol`,
+# which is $10^{-8}$ by default. If the values of $F$ are huge, rounding errors may put that out of
+# reach. You can then pass `rtol=1e-12`, which asks for that share of the first residual. For a long
+# solve, `progress=True` shows a bar, and interrupting the kernel returns the point that has been
+# reached.
+#
+# | your constraint or term | what to pass as `prox` |
 # |:--|:--|
-# | $x \ge 0$, or bounds | `vi.prox.orthant()`, `vi.prox.box(lower, upper)` |
+# | $x \ge 0$, or other bounds | `vi.prox.orthant()`, `vi.prox.box(lower, upper)` |
 # | probabilities, or shares of a total | `vi.prox.simplex(total)` |
-# | a ball, a half-space, linear equations | `vi.prox.ball(radius, center)`, `vi.prox.halfspace(a, b)`, `vi.prox.affine(A, b)` |
+# | a ball | `vi.prox.ball(radius, center)` |
+# | a half-space, or linear equations | `vi.prox.halfspace(a, b)`, `vi.prox.affine(A, b)` |
 # | an $\ell_1$ penalty | `vi.prox.l1(weight)` |
 # | a different one for each block of $x$ | `vi.prox.product((prox, size), ...)` |
 # | any convex set | `vi.prox.from_cvxpy(variable, constraints)` |
 # | anything else | a PyProximal operator, or your own function `prox(v, tau)` |
 #
-# For several constraints at once, do not apply one projection after another: the result is no projection on the
-# intersection, and the answer will be wrong. Use `constraints=`, as the transport plan below does.
-
-# %% [markdown]
+# If you have several constraints at once, do not apply one projection after another. The result is
+# not the projection on their intersection, and the answer will be wrong. Use `constraints=`, as the
+# road network below does.
+#
 # ## A zero-sum game, checked by linear programming
 #
-# One player picks a row of $A$ at random with probabilities $x$, the other a column with probabilities $y$, and the first
-# pays the second $x^\top A y$ on average. `saddle` takes the two partial gradients of that payment, and sees to the signs.
+# One player picks a row of a matrix $A$ at random, with probabilities $x$. The other picks a
+# column, with probabilities $y$. The first player then pays the second $x^\top A y$ on average.
+# Each wants the best probabilities against the other's.
+#
+# `vi.problems.saddle` builds such a problem from the gradient of the payment for each player, a
+# start for each, and a feasible set for each. It takes care of the signs.
 
 # %%
 A = np.random.default_rng(1).standard_normal((8, 10))
-simplex = vi.prox.simplex()
 game = vi.problems.saddle(
-    lambda x, y: A @ y, lambda x, y: A.T @ x, np.ones(8) / 8, np.ones(10) / 10, simplex, simplex
+    lambda x, y: A @ y,
+    lambda x, y: A.T @ x,
+    np.ones(8) / 8,
+    np.ones(10) / 10,
+    vi.prox.simplex(),
+    vi.prox.simplex(),
 )
-x, y = game.split(game.solve(method="auto"))
-
-# The row player's linear programme: the least v with Aᵀx ≤ v.
-lp = linprog(
-    [0] * 8 + [1], np.c_[A.T, -np.ones(10)], np.zeros(10), [[1] * 8 + [0]], [1], [(0, None)] * 8 + [(None, None)]
-)
-print(f"Value {x @ A @ y:.6f}, by linprog {lp.fun:.6f}. Same strategy: {np.allclose(x, lp.x[:8], atol=1e-6)}")
+row_mix, column_mix = game.split(game.solve(method="auto"))
+value = row_mix @ A @ column_mix
+print(f"The value of the game is {value:.6f}.")
 
 # %% [markdown]
-# ## A transport plan, with constraints as SciPy writes them
-#
-# In Dantzig's textbook example, two canneries can supply 350 and 600 cases, and three markets need 325, 300 and 275. The
-# unknown $x_{ij}$ is the number of cases sent from cannery $i$ to market $j$, and $F$ is what each case costs: here, a
-# constant. `bounds` and `constraints` take SciPy's objects, which act on $x$ flattened row by row. With either of them, the
-# default method is `auto`.
+# The first player's task is also a linear programme: find the probabilities $x$ and the least
+# number $v$ such that no column earns more than $v$. SciPy's solver gives the same answer.
 
 # %%
-cost = 90 * np.array([[2.5, 1.7, 1.8], [2.5, 1.8, 1.4]])  # Dollars a case, as in GAMS's model `trnsport`.
-sent, received = np.kron(np.eye(2), np.ones(3)), np.kron(np.ones(2), np.eye(3))
-supply, demand = LinearConstraint(sent, ub=[350, 600]), LinearConstraint(received, lb=[325, 300, 275])
-plan = vi.solve(lambda x: cost, np.zeros((2, 3)), bounds=(0, None), constraints=[supply, demand])
+programme = linprog(
+    c=[0] * 8 + [1],  # The unknowns are x and then v.
+    A_ub=np.c_[A.T, -np.ones(10)],
+    b_ub=np.zeros(10),
+    A_eq=[[1] * 8 + [0]],
+    b_eq=[1],
+    bounds=[(0, None)] * 8 + [(None, None)],
+)
+lab.assert_same([*row_mix, value], programme.x, tolerance=1e-6)
 
-lp = linprog(cost.ravel(), np.r_[sent, -received], np.r_[supply.ub, -demand.lb])
-print(f"The plan costs ${(cost * plan.x).sum():,.0f}, and linprog's ${lp.fun:,.0f}.")
+# %% [markdown]
+# ## A road network, with constraints and prices
+#
+# Six thousand cars per hour drive from S to T. They can go through the town A, or through the town
+# B, or through both, by a shortcut from A to B. Every road gets slower as its flow $f$ grows. The
+# roads SA and BT are short but narrow, while SB and AT are long but wide.
+#
+# There is one more effect: cars that come off the shortcut hold up the cars that approach B from S.
+# This delay goes only one way. Because of it, the travel times are not the gradient of any
+# function, so this is a true variational inequality and not a minimisation in disguise.
+#
+# The unknowns are the flows on the five roads, in thousands of cars per hour. The operator gives
+# each road's travel time.
+
+# %%
+roads = ["SA", "SB", "AB", "AT", "BT"]
+
+
+def minutes(flows: np.ndarray) -> np.ndarray:
+    SA, SB, AB, AT, BT = flows
+    narrow_SA, narrow_BT = 5 + 1.2 * SA**2, 5 + 1.2 * BT**2
+    return np.array([narrow_SA, 40 + SB + 0.5 * AB, 5 + AB, 40 + AT, narrow_BT])
+
+
+# %% [markdown]
+# The flows cannot be negative, which is a *bound*. And no car may get lost. All the cars leave S,
+# and at A and at B as many cars leave as arrive. These are three linear equations. `bounds` and
+# `constraints` take the same objects as SciPy's optimisers do, and with either of them the default
+# method is `auto`.
+
+# %% tags=["your-run"]
+# For each town and road: +1 if the road ends in the town, and -1 if it starts there.
+arrivals = [[(road[1] == town) - (road[0] == town) for road in roads] for town in "SAB"]
+no_car_is_lost = LinearConstraint(arrivals, lb=[-cars, 0, 0], ub=[-cars, 0, 0])
+
+traffic = vi.Problem(minutes, np.zeros(5), bounds=(0, None), constraints=no_car_is_lost)
+selfish = traffic.solve()
+assert selfish.success
+
+# %% jupyter={"source_hidden": true}
+# The function that draws the network.
+places = {"S": (0, 0), "A": (1.5, 1), "B": (1.5, -1), "T": (3, 0)}
+offsets = {"SA": (-34, 22), "SB": (-34, -22), "AB": (38, 0), "AT": (34, 22)}
+offsets["BT"] = 34, -22
+
+
+def draw_network(ax: plt.Axes, flows: np.ndarray, title: str) -> None:
+    for road, flow, time in zip(roads, flows, minutes(flows), strict=True):
+        start, end = (np.array(places[town], dtype=float) for town in road)
+        width = 0.6 + 14 * flow / flows[:2].sum()
+        color = lab.color("aprg-adp" if road == "AB" else "aprg")
+        ax.plot(*np.transpose([start, end]), color=color, lw=width, alpha=0.45)
+        lab.plot_arrow(
+            ax, start + 0.4 * (end - start), start + 0.62 * (end - start), "k"
+        )
+        text = f"{1000 * flow:,.0f} cars\n{time:.1f} min"
+        lab.write_beside(ax, (start + end) / 2, text, *offsets[road])
+    for town, place in places.items():
+        ax.plot(*place, "o", color="w", markeredgecolor="k", markersize=24)
+        lab.write_beside(ax, place, town, 0, -1)
+    ax.set(title=title, xlim=(-0.3, 3.3), ylim=(-1.3, 1.3), aspect="equal")
+    ax.set_axis_off()
+
+
+# %% tags=["your-run"]
+figure, ax = plt.subplots(figsize=(5.4, 3.9))
+draw_network(ax, selfish.x, f"{1000 * cars:,.0f} drivers choose their own routes")
+lab.show(figure, "Four towns and five roads, each as wide as its traffic")
+
+# %% [markdown]
+# *Each road is drawn as wide as its flow. With the default traffic, most drivers take the shortcut,
+# and so they jam both narrow roads.*
+#
+# Is this really an equilibrium? By *Wardrop's condition*, it is one if no driver can gain by
+# changing route. So every route that is in use must be a quickest one. We never told the solver
+# about routes, which makes this a real check.
+
+# %% tags=["your-run"]
+# A row for each route, with a 1 for each road that it uses.
+routes = np.array([[1, 0, 0, 1, 0], [0, 1, 0, 0, 1], [1, 0, 1, 0, 1]])
+trips = routes @ minutes(selfish.x)
+drivers = selfish.x[[3, 1, 2]]  # AT, SB and AB each belong to one route only.
+
+rows = zip(["S-A-T", "S-B-T", "S-A-B-T"], drivers.round(3), trips.round(2), strict=True)
+lab.table(["route", "thousand cars per hour", "minutes"], rows)
+assert np.allclose(trips[drivers > 1e-6], trips.min())
+
+# %% [markdown]
+# ### Multipliers are prices
+#
+# To enforce a constraint, the solver attaches a price to it, called a **multiplier**. It then
+# searches for the flows and the prices together. `result.multipliers` has one array for each
+# constraint, and these numbers are often as interesting as the solution.
+#
+# Here the price at each town is measured in minutes. It is the cost of one more car that appears in
+# that town, which is the time that the car still needs to reach T.
+
+# %% tags=["your-run"]
+for town, minutes_left in zip("SAB", selfish.multipliers[0], strict=True):
+    print(f"From {town}, it takes {minutes_left:.2f} minutes to reach T.")
+lab.assert_same(selfish.multipliers[0][0], trips.min(), tolerance=1e-6)
+
+# %% [markdown]
+# Now the towns want less traffic on the shortcut. We add a second constraint, which limits its flow
+# to `shortcut_limit`. What does its multiplier mean? It is the extra cost, in minutes, that would
+# persuade just enough drivers to stay away. In other words, it is the right **toll**.
+
+# %% tags=["your-run"]
+quiet_shortcut = LinearConstraint([0, 0, 1, 0, 0], ub=shortcut_limit)
+limited = traffic.solve(constraints=[no_car_is_lost, quiet_shortcut])
+assert limited.success
+
+(trip, _, _), (toll,) = limited.multipliers
+print(f"The toll is worth {abs(toll):.2f} minutes.")
+print(f"A trip now costs {trip:.2f} minutes, with any toll included.")
+
+# %% [markdown]
+# We can test that reading. We drop the limit again, and charge the toll in its place. The drivers
+# should then choose the same flows of their own free will.
+
+# %% tags=["your-run"]
+tolled = vi.solve(
+    lambda flows: minutes(flows) + np.array([0, 0, toll, 0, 0]),
+    np.zeros(5),
+    bounds=(0, None),
+    constraints=no_car_is_lost,
+)
+lab.assert_same(tolled.x, limited.x, tolerance=1e-6)
+
+# %% jupyter={"source_hidden": true} tags=["your-run"]
+# Draw the network without and with the toll.
+figure, (left, right) = plt.subplots(1, 2, figsize=(9.4, 3.7))
+draw_network(left, selfish.x, f"No toll: a trip takes {trips.min():.1f} minutes")
+draw_network(right, tolled.x, f"A toll of {abs(toll):.1f}: a trip costs {trip:.1f}")
+lab.show(figure, "The same network twice; with the toll the shortcut carries less")
+
+# %% [markdown]
+# *With the default parameters, the toll moves drivers from the shortcut to the wide roads. That
+# relieves the narrow roads so much that everyone gains, even those who pay the toll.*
+#
+# **Try it.** With `cars = 2` the narrow roads are free, everyone wants the shortcut, and the toll
+# does harm. With `shortcut_limit = 5` the limit is never reached, so its price is zero.
+#
+# ## A transport plan, checked by linear programming
+#
+# In Dantzig's textbook example, two canneries can supply 350 and 600 cases, and three markets need
+# 325, 300 and 275. The unknown $x_{ij}$ is the number of cases that cannery $i$ sends to market
+# $j$. We want the cheapest plan, so $F$ is the gradient of the total cost. That is simply the cost
+# per case, a constant.
+#
+# The unknowns may have any shape. The constraints act on them as one flat vector, taken row by row.
+
+# %%
+cost = 90 * np.array([[2.5, 1.7, 1.8], [2.5, 1.8, 1.4]])  # Dollars per case.
+sent = np.kron(np.eye(2), np.ones(3))  # Adds up each row of the plan.
+received = np.kron(np.ones(2), np.eye(3))  # Adds up each column.
+supply = LinearConstraint(sent, ub=[350, 600])
+demand = LinearConstraint(received, lb=[325, 300, 275])
+
+plan = vi.solve(
+    lambda x: cost, np.zeros((2, 3)), bounds=(0, None), constraints=[supply, demand]
+)
+print(f"The plan costs {(cost * plan.x).sum():,.0f} dollars.")
 print("One more case at each market would cost", -plan.multipliers[1].round(2))
-print("linprog says", -lp.ineqlin.marginals[2:].round(2))
 
 # %% [markdown]
-# `multipliers` has an array for each constraint, with the price of each of its limits. A price is positive at an upper
-# limit and negative at a lower one, hence the minus sign. Prices need not be unique: raise the first demand to 375,
-# which uses up all the supply, and the two solvers may choose different ones. A convex `NonlinearConstraint` works in the same way.
+# A multiplier is positive at an upper limit and negative at a lower limit, which explains the minus
+# sign. SciPy's solver for linear programmes finds the same cost and the same prices.
+
+# %%
+reference = linprog(cost.ravel(), np.r_[sent, -received], np.r_[supply.ub, -demand.lb])
+lab.assert_same((cost * plan.x).sum(), reference.fun, tolerance=1e-6)
+lab.assert_same(plan.multipliers[1], reference.ineqlin.marginals[2:], tolerance=1e-6)
 
 # %% [markdown]
+# Prices need not be unique. If you raise the first demand to 375, which uses up all the supply, the
+# two solvers may choose different ones. A convex `NonlinearConstraint` works in the same way as a
+# linear one.
+#
 # ## A lasso, checked by CVXPY
 #
-# To minimise $\frac12\|Bx - b\|^2 + \lambda\|x\|_1$, take the gradient of the smooth part as $F$, and the penalty as $g$.
-# The gradient is affine, and `affine` accepts its matrix dense, sparse or as a `LinearOperator`.
+# The *lasso* fits a linear model with only a few non-zero coefficients. It minimises
+# $\frac12\|Bx - b\|^2 + \lambda\|x\|_1$. We take the gradient of the smooth part as $F$, and give
+# the penalty to the proximal map. This gradient is affine, and `vi.problems.affine` accepts its
+# matrix in dense or sparse form, or as a `LinearOperator`.
 
 # %%
 rng = np.random.default_rng(2)
 B, truth = rng.standard_normal((40, 100)), np.zeros(100)
 truth[[5, 30, 52, 71, 90]] = 2, -1.5, 1, 2.5, -2
 b = B @ truth + 0.1 * rng.standard_normal(40)
+
 lasso = vi.problems.affine(B.T @ B, -B.T @ b, vi.prox.l1(2.0)).solve(method="auto")
+print("The five largest coefficients are at", np.sort(np.argsort(-abs(lasso.x))[:5]))
 
 z = cp.Variable(100)
-cp.Problem(cp.Minimize(cp.sum_squares(B @ z - b) / 2 + 2 * cp.norm1(z))).solve(solver="CLARABEL")
-print("CVXPY agrees:", np.allclose(lasso.x, z.value, atol=1e-5))
+objective = cp.Minimize(cp.sum_squares(B @ z - b) / 2 + 2 * cp.norm1(z))
+cp.Problem(objective).solve(solver="CLARABEL")
+assert np.allclose(lasso.x, z.value, atol=1e-5)
 
-# %%
-figure, ax = plt.subplots(figsize=(7, 2.8))
+# %% jupyter={"source_hidden": true}
+# Plot the true and the fitted coefficients.
+figure, ax = plt.subplots(figsize=(7.4, 2.8))
 ax.plot(truth, "o", fillstyle="none", color="0.5", label="true coefficients")
-ax.plot(lasso.x, ".", color="k", label="lasso")
-ax.set(xlabel="index", ylabel="coefficient", title="Five coefficients of 100, from 40 measurements")
+ax.plot(lasso.x, ".", color="k", label="the lasso's")
+ax.set(xlabel="index", ylabel="coefficient")
 figure.legend(loc="outside right center")
-page.show(figure)
-print("The five largest are at", np.sort(np.argsort(-np.abs(lasso.x))[:5]))
+lab.show(figure, "Five dots stand out from a row of zeros, each at its true value")
 
 # %% [markdown]
-# Most of PyProximal's operators can serve as `prox`; [the manual](../docs/solving.md) lists those that need care. And a set with no formula for its projection can be written in CVXPY's
-# constraints, at the price of a small conic programme in each iteration. Here we find the point nearest to $(2, 1, 0)$ in
-# a ball cut by a plane.
+# *From only 40 measurements, the lasso finds which five of the 100 coefficients matter.*
+#
+# You can also borrow proximal maps from elsewhere. Most of PyProximal's operators can serve as
+# `prox`, and [the manual](../docs/solving.md) lists those that need care. A set whose projection
+# has no formula can be described in CVXPY's constraints, at the price of a small optimisation in
+# every iteration. Here we use that to find the point nearest to $(2, 1, 0)$ in a ball that is cut
+# by a plane.
 
 # %%
-other = vi.problems.affine(B.T @ B, -B.T @ b, pyproximal.L1(sigma=2.0)).solve(method="auto")
-print("PyProximal gives the same:", np.allclose(other.x, lasso.x, atol=1e-7))
+borrowed = vi.problems.affine(B.T @ B, -B.T @ b, pyproximal.L1(sigma=2.0))
+assert np.allclose(borrowed.solve(method="auto").x, lasso.x, atol=1e-7)
 
 v = cp.Variable(3)
 disc = vi.prox.from_cvxpy(v, [cp.norm(v) <= 1, cp.sum(v) == 0])
 nearest = vi.solve(lambda x: x - [2, 1, 0], np.zeros(3), disc, tol=1e-6)
-print(
-    "It is (1, 0, -1)/√2:",
-    nearest.success and np.allclose(nearest.x, np.array([1, 0, -1]) / np.sqrt(2), atol=1e-5),
-)
-
-# %% [markdown]
-# ## A traffic equilibrium, checked by Wardrop's conditions
-#
-# Six thousand cars an hour drive from S to T, over the town A, over the town B, or over both by a link from A to B. A road
-# gets slower with its flow $f$, and cars merging from the link also delay those on B's approach road. That effect goes only
-# one way, so no single function is being minimised: this is a true variational inequality. The unknowns are the flows on
-# the three routes, and $F$ gives each route's travel time.
-
-# %%
-# Rows: the roads SA, SB, AB, AT, BT. Columns: the routes SAT, SBT, SABT.
-uses = np.array([[1, 0, 1], [0, 1, 0], [0, 0, 1], [1, 0, 0], [0, 1, 1]])
-
-
-def minutes(routes: np.ndarray) -> np.ndarray:
-    f = uses @ routes
-    return uses.T @ [5 + 1.2 * f[0] ** 2, 40 + f[1] + 0.5 * f[2], 5 + f[2], 40 + f[3], 5 + 1.2 * f[4] ** 2]
-
-
-traffic = vi.Problem(minutes, [2, 2, 2], vi.prox.simplex(6))
-flows = traffic.solve(method="auto").x
-times = minutes(flows)
-page.table(
-    ["route", "thousand cars an hour", "minutes"],
-    zip(("S-A-T", "S-B-T", "S-A-B-T"), flows.round(3), times.round(3), strict=True),
-)
-print("Every route in use is a quickest one:", np.allclose(times[flows > 0], times.min()))
-
-# %% [markdown]
-# That last line is Wardrop's condition: no driver can gain by changing route.
+assert nearest.success
+assert np.allclose(nearest.x, np.array([1, 0, -1]) / np.sqrt(2), atol=1e-5)
 
 # %% [markdown]
 # ## Check that F is monotone
 #
-# Every guarantee rests on monotonicity, and a wrong sign is the usual way to lose it. `find_nonmonotone_pair` samples feasible
-# pairs and returns one with $\langle F(x) - F(y), x - y\rangle < 0$, if it finds any. A pair is a disproof; `None` is only
-# reassurance.
+# Every guarantee rests on $F$ being monotone, and a wrong sign is the usual way to lose that.
+# `vi.find_nonmonotone_pair` samples pairs of feasible points. If it finds a pair with
+# $\langle F(x) - F(y), x - y\rangle < 0$, it returns the pair, and you have a disproof. If it
+# returns `None`, that is reassuring, but it is no proof.
 
 # %%
-print("Traffic:", vi.find_nonmonotone_pair(traffic.F, traffic.x0, traffic.prox))
+assert vi.find_nonmonotone_pair(minutes, np.ones(5), vi.prox.orthant()) is None
 
 
 def both_minimise(z: np.ndarray) -> np.ndarray:
-    return np.append(A @ z[8:], A.T @ z[:8])  # The second block lacks its minus sign.
+    """The game's operator, except that the second player's minus sign is missing."""
+    return np.append(A @ z[8:], A.T @ z[:8])
 
 
 p, q = vi.find_nonmonotone_pair(both_minimise, game.x0, game.prox)
-print("The game with a wrong sign has an offending pair:", (both_minimise(p) - both_minimise(q)) @ (p - q) < 0)
+assert (both_minimise(p) - both_minimise(q)) @ (p - q) < 0
 
 # %% [markdown]
 # ## A failure says what to try
 #
-# A hopeless problem does not raise. It returns a finite `x`, a `status`, and a message with the likely cause. Only a wrong
-# argument raises.
+# A hopeless problem does not raise an error; only a wrong argument does. The solver returns a
+# finite `x`, a `status`, and a message with the likely cause. Here are seven ways to go wrong.
 
 # %%
+too_much = LinearConstraint([1, 1], lb=3)
+uneven = np.array([1, 1e3, 1e6])
 failures = {
     "no solution": vi.solve(lambda x: -np.ones(2), [0, 0], vi.prox.orthant()),
-    "infeasible": vi.solve(F, [1, 1], bounds=(0, 1), constraints=LinearConstraint([1, 1], lb=3)),
-    "badly scaled": vi.solve(lambda x: [1, 1e3, 1e6] * (x - 1), np.zeros(3), max_iter=3000),
+    "no feasible point": vi.solve(F, [1, 1], bounds=(0, 1), constraints=too_much),
+    "badly scaled": vi.solve(lambda x: uneven * (x - 1), np.zeros(3), max_iter=3000),
     "too long a step": vi.solve(lambda x: 4 * x, [1.0], method="aprg", step=1),
     "not monotone": vi.solve(lambda x: -x, [1.0]),
     "undefined at the start": vi.solve(lambda x: np.log(x - 5), [0.0]),
-    "tolerance too small": vi.solve(lambda x: x * x - 2, [1.0], tol=1e-20),
+    "too small a tolerance": vi.solve(lambda x: x * x - 2, [1.0], tol=1e-20),
 }
-page.table(
-    ["case", "status", "message"],
-    [(case, r.status, r.message.replace("<", "&lt;")) for case, r in failures.items()],
-)
+
+# %% jupyter={"source_hidden": true}
+# Tabulate the messages.
+rows = [
+    [case, f"`{run.status}`", run.message.replace("<", "&lt;")]
+    for case, run in failures.items()
+]
+lab.table(["the mistake", "status", "message"], rows)
 
 # %% [markdown]
 # ## Your own method is a generator
 #
-# A method receives `F`, `prox`, the start and the step, and yields an `Iterate` for each new point. It works on flat vectors
-# and never stops by itself: the loop counts, times, stops and reports, exactly as for the built-in methods.
+# A method is a Python generator. It receives `F`, `prox`, the start and the step, and it yields a
+# `vi.Iterate` for each new point. It works on flat vectors, and it never stops by itself. The
+# library does the counting, timing and stopping, exactly as it does for its own methods.
 #
-# We add a projected form of the *anchored extragradient* method, which pulls each step back towards the start with a weight $\beta_n = 1/(n + 2)$:
+# As an example we add a projected form of the *anchored extragradient* method. Before each step, it
+# pulls the point a little way back towards the start, by a weight that fades:
 #
-# $$w = x_n + \beta_n(x_0 - x_n), \qquad y = \operatorname{prox}_{\tau g}\big(w - \tau F(x_n)\big), \qquad
-# x_{n+1} = \operatorname{prox}_{\tau g}\big(w - \tau F(y)\big) .$$
+# $$w = x_n + \frac{x_0 - x_n}{n + 2}, \qquad y = \operatorname{prox}_{\tau g}\big(w - \tau F(x_n)\big), \qquad x_{n+1} = \operatorname{prox}_{\tau g}\big(w - \tau F(y)\big) .$$
 
 
 # %%
-def anchored(F: Callable, prox: Callable, x0: np.ndarray, step: float) -> Iterator[vi.Iterate]:
+def anchored(
+    F: Callable, prox: Callable, x0: np.ndarray, step: float
+) -> Iterator[vi.Iterate]:
     x, Fx = x0, F(x0)
     for n in count():
         w = x + (x0 - x) / (n + 2)
@@ -255,47 +427,79 @@ def anchored(F: Callable, prox: Callable, x0: np.ndarray, step: float) -> Iterat
 
 
 # %% [markdown]
-# `race` runs a list of methods on one problem. An entrant is a name, a generator, or a dictionary with its own keywords.
+# `vi.race` runs a list of methods on one problem. Each entrant is a name, a generator, or a
+# dictionary that adds keywords for that entrant alone. We race on the zero-sum game from above.
 
 # %%
-step = 0.5 / np.linalg.norm(A, 2)
+L = np.linalg.norm(A, 2)
 entrants = [
-    {"method": anchored, "step": step},
-    {"method": "extragradient", "step": step},
-    {"method": "aprg", "step": 1.98 * step},
+    {"method": anchored, "step": 0.5 / L},
+    {"method": "extragradient", "step": 0.5 / L},
+    {"method": "aprg", "step": 0.99 / L},
+    "aprg-adp",
+    "auto",
 ]
-race = vi.race(game, [*entrants, "aprg-adp", "auto"], tol=1e-6, max_iter=5000)
+race = vi.race(game, entrants, tol=1e-6, max_iter=5000)
+
+# %% jupyter={"source_hidden": true}
+# Tabulate and plot the race. Shorter, but busier, are race.table() and race.plot().
+rows = []
+for name, run in race.results.items():
+    calls = lab.roughly(run.nfev) if name == "auto" else lab.about(run.nfev)
+    left_over = "below 1e-06" if run.success else lab.about(run.residual, ".0e")
+    rows.append([name, lab.outcome(run), calls, left_over])
+lab.table(["method", "outcome", "calls of F", "residual"], rows)
 
 figure, ax = plt.subplots(figsize=(7, 3.8))
-race.plot(by="evaluations", ax=ax).set(xscale="log", title="The zero-sum game")
+for name, run in race.results.items():
+    best_so_far = np.minimum.accumulate(run.history.residual)
+    ax.loglog(run.history.nfev, best_so_far, **lab.line(name))
+ax.set(xlabel="calls of $F$", ylabel="least residual so far", ylim=(1e-6, None))
 ax.legend(loc="lower left")
-page.show(figure)
-rows = []
-for name, row in race.table().iterrows():
-    work = roughly(row.evaluations) if name == "auto" else about(row.evaluations)
-    rows.append((name, row.status, work, "under 1e-06" if row.residual <= 1e-6 else about(row.residual, ".0e")))
-page.table(["method", "status", "evaluations", "residual"], rows)
+lab.show(figure, "auto drops first, three methods follow, the anchored one lags behind")
 
 # %% [markdown]
-# The anchor holds its method to a residual that falls like $1/n$: a straight line on these axes. The others speed up
-# once they have found the strategies in play. What is left then is a small linear system, which the Anderson steps of
-# `auto` solve almost at once. `plot` also takes `by="iterations"` and `by="time"`.
-
-# %% [markdown]
+# *The anchor holds its method to a residual that falls like $1/n$, which is a straight line on
+# these axes. The other methods speed up once they have found out which strategies are in play.*
+#
+# What is left at that point is a small linear system, and the Anderson steps inside `auto` solve it
+# almost at once. For a quick look at a race of your own, call `race.table()`, or
+# `race.plot(by="time")`. The plot also takes `by="iterations"` and `by="evaluations"`.
+#
 # ## Exercises
 #
-# **1.** Close the link from A to B. Does the trip get longer?
+# ### 1. Close the shortcut
 #
-# **Solution.** Force the third route's flow to zero with a product of two sets. The trip gets *shorter*, which is Braess's paradox.
+# With 6000 cars per hour, close the road from A to B altogether. Does the trip get longer?
 
-# %%
-closed = vi.solve(minutes, [3, 3, 0], vi.prox.product((vi.prox.simplex(6), 2), (vi.prox.box(0, 0), 1)))
-print(f"With the link: {times.min():.1f} minutes. Without it: {minutes(closed.x)[0]:.1f}.")
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Solution
 
 # %% [markdown]
-# **2.** The anchor holds the method back because it never moves. Restart it from the current point every 200 iterations.
+# We give that road an upper bound of zero. The trip gets *shorter*. Adding a road can make every
+# driver worse off, which is known as Braess's paradox.
+
+# %%
+six_thousand = LinearConstraint(arrivals, lb=[-6, 0, 0], ub=[-6, 0, 0])
+for state, most in ("open", None), ("closed", 0):
+    limits = [(0, most if road == "AB" else None) for road in roads]
+    run = vi.solve(minutes, np.zeros(5), bounds=limits, constraints=six_thousand)
+    print(
+        f"With the shortcut {state}, a trip takes {run.multipliers[0][0]:.1f} minutes."
+    )
+
+# %% [markdown]
+# ### 2. Move the anchor
 #
-# **Solution.** A generator can run another. A keyword argument becomes an option of `solve`.
+# The anchor holds its method back because it never moves. Restart the method from its current point
+# every 200 iterations. Does it now solve the game?
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Solution
+
+# %% [markdown]
+# It does. One generator can run another, and a keyword argument of the generator becomes an option
+# of `solve`.
 
 
 # %%
@@ -303,19 +507,23 @@ def restarted(
     F: Callable, prox: Callable, x0: np.ndarray, step: float, *, every: int = 200
 ) -> Iterator[vi.Iterate]:
     while True:
-        for _, iterate in zip(range(every), anchored(F, prox, x0, step), strict=False):
+        for iterate in islice(anchored(F, prox, x0, step), every):
             yield iterate
         x0 = iterate.x
 
 
-result = game.solve(method=restarted, step=step, every=200, tol=1e-6, max_iter=5000)
-print(result.status, "after", result.nit, "iterations")
+again = game.solve(method=restarted, step=0.5 / L, every=200, tol=1e-6, max_iter=5000)
+print(f"The game is {lab.outcome(again)} after {again.nit} iterations.")
 
 # %% [markdown]
 # ## Sources
 #
-# - The model TRNSPORT of the GAMS library: the numbers of the transport problem, which it credits to G. B. Dantzig.
-# - [The INFORMS glossary](https://glossary.informs.org/ver2/mpgwiki/index.php?title=Braess_paradox): Braess's paradox.
-# - T. Yoon and E. K. Ryu, *Accelerated algorithms for smooth convex-concave minimax problems with $O(1/k^2)$ rate on squared
-#   gradient norm*, [PMLR 139](https://proceedings.mlr.press/v139/yoon21d.html): anchoring. The projection and our step are
-#   choices of ours, for which we claim no guarantee.
+# - The model TRNSPORT of the GAMS library: the numbers of the transport problem, which it credits
+#   to G. B. Dantzig.
+# - [The INFORMS
+#   glossary](https://glossary.informs.org/ver2/mpgwiki/index.php?title=Braess_paradox): Braess's
+#   paradox.
+# - T. Yoon and E. K. Ryu, *Accelerated algorithms for smooth convex-concave minimax problems with
+#   $O(1/k^2)$ rate on squared gradient norm*, [PMLR
+#   139](https://proceedings.mlr.press/v139/yoon21d.html): anchoring. The projection and our step
+#   are choices of ours, for which we claim no guarantee.

@@ -14,7 +14,7 @@
 # ---
 
 # %% [markdown]
-# # Longer steps, proved
+# # 10. Longer steps, proved
 #
 # **The paper proves that aPRG converges for τL < 1. How much further can a proof go?**
 #
@@ -46,13 +46,12 @@ from collections import defaultdict
 import matplotlib.pyplot as plt
 import numpy as np
 import sympy as sp
-from support import lemmas, page, proofs
-from support.proofs import cycles, runs, search, typeset
-from support.proofs.setting import ROTATION_LIMIT, Setting, squared
+from support import lab
 from sympy.polys.rings import PolyElement as Poly
 
 import vi_core as vi
-from vi_core.style import label, line
+
+proofs = lab.proofs  # The search for certificates. The checker is on this page.
 
 # %% [markdown]
 # ## The method outlives its proof
@@ -60,21 +59,22 @@ from vi_core.style import label, line
 # Take the rotation $F(u, v) = (-v, u)$ of [notebook 03](03_rotation.ipynb), with no constraint. Its Lipschitz
 # constant is 1, and its solution is the origin. We run aPRG on it with three step sizes.
 
-# %%
-rotation, blue = vi.problems.rotation(), line("aprg")["color"]
+# %% jupyter={"source_hidden": true}
+# Draw aPRG on the rotation with three steps.
+rotation, blue = vi.problems.rotation(), lab.color("aprg")
 three_steps = {"0.99: covered by the paper": 0.99, "1.13: not covered": 1.13}
 three_steps["2/√3: a hexagon for ever"] = 2 / np.sqrt(3)
 
-figure, axes = plt.subplots(1, 3, figsize=(9.6, 3.8), sharex=True, sharey=True)
+figure, axes = plt.subplots(1, 3, figsize=(9, 3.6), sharex=True, sharey=True)
 for ax, (title, tau) in zip(axes, three_steps.items(), strict=True):
-    path = lemmas.trace(rotation, 120, method="aprg", step=tau).x
+    path = lab.trace(rotation, 120, method="aprg", step=tau).x
     ax.plot(*path.T, ".-", color=blue, linewidth=0.8)
     ax.plot(0, 0, "k*", markersize=10)
     ax.plot(*path[0], "ko", fillstyle="none")
     ax.set(title=f"τL = {title}", aspect="equal", xlabel="$u$")
 axes[0].set_ylabel("$v$")
-page.show(figure)
 assert np.allclose(path[-1], path[-7]) and np.linalg.norm(path[-1]) > 1
+lab.show(figure, "Two paths spiral in to a star; a third runs round a hexagon")
 
 # %% [markdown]
 # *aPRG's averages $x_n$ travel from the circle to the star even with a step that the paper does not cover. At
@@ -257,7 +257,9 @@ def energy(run: Run, terms: dict, shift: int = 0) -> Poly:
 
 
 # %% tags=["checker"]
-def remainder(claim: Poly, weights: dict, run: Run, c2: sp.Expr, mu_tau: int = 0) -> Poly:
+def remainder(
+    claim: Poly, weights: dict, run: Run, c2: sp.Expr, mu_tau: int = 0
+) -> Poly:
     for name, weight in weights.items():
         if sp.Rational(weight) < 0:
             raise ValueError(f"the multiplier of {name} is negative")
@@ -314,7 +316,11 @@ for step in "0.5", "0.999", "1", "1.1":
 # The factor $1 - c$ is the whole margin. At $c = 1$ it is gone, and beyond that it is negative. We confirm the formula at $c = 0.9$.
 
 # %%
-paper, symbolic, nine_tenths = papers_certificate("0.9"), Run("aprg", 1), sp.Rational("0.9")
+paper, symbolic, nine_tenths = (
+    papers_certificate("0.9"),
+    Run("aprg", 1),
+    sp.Rational("0.9"),
+)
 drop = energy(symbolic, paper["energy"]) - energy(symbolic, paper["energy"], shift=1)
 move = symbolic.points["y1"] - symbolic.points["y0"]
 by_hand = (symbolic.vectors["d0"] + move * nine_tenths) ** 2 / nine_tenths
@@ -331,7 +337,7 @@ assert remainder(drop, paper["fall"], symbolic, paper["c2"]) == by_hand
 # $$\begin{aligned} \text{maximise}\quad & \text{the least eigenvalue of the two matrices,} \\ \text{subject to}\quad & \text{no multiplier is negative, the values of } G \text{ cancel, and } \|x_n\|^2 \text{ has the weight 1 in } V_n . \end{aligned}$$
 #
 # This is a *semidefinite programme*: a convex problem, which a solver finishes in a fraction of a second. If the room is positive,
-# there is a certificate. The code is in [search.py](support/proofs/search.py), and it adds two details.
+# there is a certificate. The code is in [proofs.search.py](support/proofs/search.py), and it adds two details.
 #
 # - Every unknown stays between −50 and 50.
 # - A problem may have many solutions. A run that starts at another one never moves, so its energy is constant, and the remainder of the fall is zero. That
@@ -341,7 +347,7 @@ assert remainder(drop, paper["fall"], symbolic, paper["c2"]) == by_hand
 # the method evaluates it. We look for the step at which the room runs out.
 
 # %%
-longest = search.longest_step(Setting("aprg", history=1, points="z"))
+longest = proofs.search.longest_step(proofs.Setting("aprg", history=1, points="z"))
 print(f"The room runs out at τL = {longest:.4f}.")
 
 # %% [markdown]
@@ -357,29 +363,33 @@ print(f"The room runs out at τL = {longest:.4f}.")
 
 # %%
 ladder = {
-    "F where evaluated, history 1": Setting("aprg", history=1, points="z"),
-    "F where evaluated, history 2": Setting("aprg", history=2, points="z"),
-    "F at the average too, history 1": Setting("aprg", history=1, points="zx"),
-    "F at the average too, history 2": Setting("aprg", history=2, points="zx"),
-    "F at the midpoint too, history 2": Setting("aprg", history=2, points="zxm"),
+    "F where evaluated, history 1": proofs.Setting("aprg", history=1, points="z"),
+    "F where evaluated, history 2": proofs.Setting("aprg", history=2, points="z"),
+    "F at the average too, history 1": proofs.Setting("aprg", history=1, points="zx"),
+    "F at the average too, history 2": proofs.Setting("aprg", history=2, points="zx"),
+    "F at the midpoint too, history 2": proofs.Setting("aprg", history=2, points="zxm"),
 }
-limits = {name: search.longest_step(setting) for name, setting in ladder.items()}
-rows = [(name, search.rounded_down(limit)) for name, limit in limits.items()]
-page.table(["the proof uses", "longest τL, rounded down"], rows)
+limits = {name: proofs.search.longest_step(setting) for name, setting in ladder.items()}
+rows = [(name, proofs.search.rounded_down(limit)) for name, limit in limits.items()]
+lab.table(["the proof uses", "longest τL, rounded down"], rows)
 
-# %%
+# %% jupyter={"source_hidden": true}
+# Plot the room against the step.
 grid, shades = np.linspace(0.96, 1.17, 11), {"z": "0.5", "zx": blue, "zxm": "k"}
 figure, ax = plt.subplots(figsize=(8.8, 3.9))
 ax.axhspan(-1, 0, color="0.95")
 for name, setting in ladder.items():
-    rooms, shade = [search.room(setting, c) for c in grid], shades[setting.points]
+    rooms, shade = (
+        [proofs.search.room(setting, c) for c in grid],
+        shades[setting.points],
+    )
     ax.plot(grid, rooms, "-" if setting.history == 1 else "--", color=shade, label=name)
     ax.plot(limits[name], 0, "o", color=shade)
 ax.axvline(2 / np.sqrt(3), color="#882255", linestyle=":", label="the rotation's limit")
 ax.text(0.964, -0.036, "no certificate")
 ax.set(xlabel="τL", ylabel="room", xlim=(0.96, 1.17), ylim=(-0.04, 0.1))
 figure.legend(loc="outside right center")
-page.show(figure)
+lab.show(figure, "Five curves of room cross zero between 1 and 1.14")
 
 # %% [markdown]
 # *Each dot is the step at which a kind of proof runs out of room. The value of $F$ at the average gains the most: it moves the
@@ -398,18 +408,20 @@ stored = proofs.stored()
 small = stored["aprg_1.1"]
 check(small)
 
+# %% jupyter={"source_hidden": true}
+# Typeset the certificate and its two remainders.
 V, V_next = (energy(symbolic, small["energy"], shift) for shift in (0, 1))
-page.say("**The energy.**\n\n" + typeset.identity("V_n", small["energy"]))
+lab.say("**The energy.**\n\n" + proofs.typeset.identity("V_n", small["energy"]))
 for part, left, claim, rest, names in [
     ("fall", "V_n - V_{n+1}", V - V_next, "R", ["a0", "d0", "e0", "a1", "d1", "e1"]),
     ("floor", "V_n", V, "R'", ["x0", "s0", "a0", "d0", "e0"]),
 ]:
     form = remainder(claim, small[part], symbolic, sp.Rational(small["c2"]))
-    matrix = typeset.matrix(form, [symbolic.vectors[name] for name in names])
+    matrix = proofs.typeset.matrix(form, [symbolic.vectors[name] for name in names])
     least = np.linalg.eigvalsh(np.array(matrix, dtype=float))[0]
-    page.say(f"**The {part}.**\n\n" + typeset.identity(left, small[part], rest))
-    page.say(typeset.decimals(rest, names, matrix))
-    page.say(f"The least eigenvalue of this matrix is {least:.2f}.")
+    lab.say(f"**The {part}.**\n\n" + proofs.typeset.identity(left, small[part], rest))
+    lab.say(proofs.typeset.decimals(rest, names, matrix))
+    lab.say(f"The least eigenvalue of this matrix is {least:.2f}.")
 
 # %% [markdown]
 # The entries of the matrices are exact, and a product of two entries of $w$ means their inner product. Both matrices are positive definite, with enough to spare for
@@ -465,44 +477,51 @@ for name, forgery in forgeries.items():
 # Try `step_times_L = 1.13`, which finds nothing until you also set `history = 2` and `points = "zxm"`. Then try `method = "prg"` with
 # `step_times_L = 0.52` and `history = 2`.
 
-# %%
-my_setting, my_c2 = Setting(method, history, points), squared(step_times_L)
-mine = search.find(my_setting, my_c2)
-print(f"{label(method)} at τL = {step_times_L}:", end=" ")
+# %% tags=["your-run"]
+my_setting, my_c2 = (
+    proofs.Setting(method, history, points),
+    proofs.squared(step_times_L),
+)
+mine = proofs.search.find(my_setting, my_c2)
+print(f"{lab.label(method)} at τL = {step_times_L}:", end=" ")
 if mine:
     print(f"the search found a certificate, and it is {verdict(mine)}.")
     print("Its energy holds", ", ".join(mine["energy"]))
-elif my_c2 >= ROTATION_LIMIT[method]:
+elif my_c2 >= proofs.ROTATION_LIMIT[method]:
     print("no proof exists, because the method fails on the rotation.")
 else:
-    my_reach = search.rounded_down(search.longest_step(my_setting))
+    my_reach = proofs.search.rounded_down(proofs.search.longest_step(my_setting))
     print(f"no certificate. This history and these points reach τL = {my_reach}.")
     print("That does not show that the method fails.")
 
 
-# %%
+# %% tags=["your-run"]
 def bent_rotation(x: np.ndarray) -> np.ndarray:
     """Monotone, with a Lipschitz constant of at most 0.99 + 0.01."""
     return 0.99 * np.array([-x[1], x[0]]) + 0.01 * np.tanh(x)
 
 
 bent = vi.Problem(bent_rotation, [1.0, 0.0], vi.prox.l1(0.002), lipschitz=1.0)
-example = lemmas.Example(bent, lambda x: 0.002 * np.abs(x).sum(), np.zeros(2))
-measured = runs.measure(example, method, float(my_c2) ** 0.5, iterations=16)
-curves = {"squared distance of $y_n$": (lemmas.squares(measured["y"]), "0.45")}
+example = lab.lemmas.Example(bent, lambda x: 0.002 * np.abs(x).sum(), np.zeros(2))
+measured = proofs.runs.measure(example, method, float(my_c2) ** 0.5, iterations=16)
+curves = {"squared distance of $y_n$": (lab.lemmas.squares(measured["y"]), "0.45")}
 if mine:
-    energies = runs.energy(mine, measured)
-    curves["energy $V_n$"] = energies, line(method)["color"]
+    energies = proofs.runs.energy(mine, measured)
+    curves["energy $V_n$"] = energies, lab.color(method)
     print("The energy falls at every iteration:", (np.diff(energies) < 0).all())
 
+# %% jupyter={"source_hidden": true} tags=["your-run"]
+# Plot the distance and the energy.
 figure, ax = plt.subplots()
 for name, (values, colour) in curves.items():
-    ax.plot(range(1, len(values) + 1), values / values[0], ".-", color=colour, label=name)
+    ax.plot(
+        range(1, len(values) + 1), values / values[0], ".-", color=colour, label=name
+    )
 ax.set(xlabel="iteration $n$", ylabel="as a multiple of its first value")
 ax.set_yscale("log" if ax.get_ylim()[1] > 10 else "linear")
-ax.set_title(f"{label(method)} with τL = {step_times_L}")
+ax.set_title(f"{lab.label(method)} with τL = {step_times_L}")
 ax.legend()
-page.show(figure)
+lab.show(figure, "The distance and the energy along one run")
 
 # %% [markdown]
 # *With the default parameters, the distance to the solution rises before it falls. The energy falls from the start, which is why a proof
@@ -523,18 +542,35 @@ page.show(figure)
 #
 # That is a positive margin, and the theorem's proof goes through.
 
-# %%
+# %% jupyter={"source_hidden": true}
+# Check every stored certificate of convergence, and tabulate them.
 proved, rows = {}, []
 for name, certificate in stored.items():
     if certificate["claim"] == "convergence":
         check(certificate)
         bound = sp.sqrt(sp.Rational(certificate["c2"]))
-        kind = label(certificate["method"]), "affine" if certificate["affine"] else "any"
+        kind = (
+            lab.label(certificate["method"]),
+            "affine" if certificate["affine"] else "any",
+        )
         proved[kind] = max(proved.get(kind, 0), float(bound))
-        steps = f"< √({certificate['c2']})" if certificate["affine"] else f"≤ {float(bound)}"
+        steps = (
+            f"< √({certificate['c2']})"
+            if certificate["affine"]
+            else f"≤ {float(bound)}"
+        )
         count = len(certificate["fall"]) + len(certificate["floor"])
-        rows.append([f"`{name}`", *kind, steps, certificate["history"], certificate["points"], count])
-page.table(["accepted", "method", "F", "τL", "history", "points", "facts used"], rows)
+        rows.append(
+            [
+                f"`{name}`",
+                *kind,
+                steps,
+                certificate["history"],
+                certificate["points"],
+                count,
+            ]
+        )
+lab.table(["accepted", "method", "F", "τL", "history", "points", "facts used"], rows)
 
 # %% [markdown]
 # The two affine bounds are **sharp**, since the rotation is affine. In other words, no affine operator and no convex $g$, however cleverly chosen,
@@ -565,7 +601,9 @@ page.table(["accepted", "method", "F", "τL", "history", "points", "facts used"]
 # $\|y_n + a_n\|\,\|y_n - a_n\| \le \|y_n\|^2 + \|a_n\|^2$. SymPy confirms both identities, with $c$ as a symbol.
 
 # %%
-c, y_old, y, y_new, z_old, Phi_old, Phi = sp.symbols("c y_old y y_new z_old Phi_old Phi")
+c, y_old, y, y_new, z_old, Phi_old, Phi = sp.symbols(
+    "c y_old y y_new z_old Phi_old Phi"
+)
 a, a_new = y - y_old, y_new - y
 z, z_new = y + a, y_new + a_new
 b, b_new, d = z - z_old, z_new - z, Phi - Phi_old
@@ -615,7 +653,11 @@ assert sp.expand(U - (1 - c) * y**2 - (1 - 2 * c) * a**2 - floors) == 0
 
 # %% tags=["checker"]
 def run_for_a_rate(certificate: dict) -> Run:
-    stated = certificate["method"], sp.Rational(certificate["c2"]), certificate["history"]
+    stated = (
+        certificate["method"],
+        sp.Rational(certificate["c2"]),
+        certificate["history"],
+    )
     if stated != ("aprg", 1, 1):
         raise ValueError("a rate is checked only for aPRG, with c2 = 1 and history 1")
     return Run("aprg", history=1)
@@ -649,28 +691,37 @@ def check_last_iterate(certificate: dict) -> None:
 # %%
 last = stored["aprg_last_iterate"]
 check_last_iterate(last)
-page.say("All four claims hold, with this energy:")
-page.say(typeset.identity("V_n", last["energy"]))
+lab.say("All four claims hold, with this energy:")
+lab.say(proofs.typeset.identity("V_n", last["energy"]))
 
 # %% [markdown]
 # Is $1/\sqrt N$ too pessimistic? We slow the rotation down, to $F(u, v) = \omega\,(-v, u)$, and keep the step at 1. A slow rotation starts with a small
 # residual, but holds on to it for a long time.
 
-# %%
+# %% jupyter={"source_hidden": true}
+# Plot the residuals of four slow rotations under the bound.
 N = np.arange(1, 3001)
 figure, ax = plt.subplots(figsize=(7.4, 3.8))
 ax.loglog(N, N**-0.5, "k--", label=r"the bound, $1/\sqrt{N}$")
-for omega, shade in zip([0.5, 0.25, 0.12, 0.06], plt.cm.Blues([0.4, 0.6, 0.8, 1.0]), strict=True):
-    slow = vi.problems.affine(omega * np.array([[0, -1], [1, 0]]), [0, 0], x0=[1, 0], lipschitz=1)
-    columns = runs.measure(lemmas.Example(slow, lambda x: 0.0, np.zeros(2)), "aprg", 1, len(N))
-    scaled = runs.residuals(columns) / np.sqrt(3 * runs.energy(last, columns)[0])
+for omega, shade in zip(
+    [0.5, 0.25, 0.12, 0.06], plt.cm.Blues([0.4, 0.6, 0.8, 1.0]), strict=True
+):
+    slow = vi.problems.affine(
+        omega * np.array([[0, -1], [1, 0]]), [0, 0], x0=[1, 0], lipschitz=1
+    )
+    columns = proofs.runs.measure(
+        lab.lemmas.Example(slow, lambda x: 0.0, np.zeros(2)), "aprg", 1, len(N)
+    )
+    scaled = proofs.runs.residuals(columns) / np.sqrt(
+        3 * proofs.runs.energy(last, columns)[0]
+    )
     ax.loglog(N, scaled, color=shade, label=f"ω = {omega}")
     nearest = np.argmax(scaled * np.sqrt(N))
     ax.plot(N[nearest], scaled[nearest], "o", color=shade)
     assert (scaled <= N**-0.5).all()
 ax.set(xlabel="iterations $N$", ylabel=r"residual / $\sqrt{3V_1}$", ylim=(1e-3, 1.3))
 figure.legend(loc="outside right center")
-page.show(figure)
+lab.show(figure, "Four residuals stay under the bound and approach it in turn")
 
 # %% [markdown]
 # *Each dot marks where a rotation comes nearest to the bound. The dots lie on a line parallel to the bound.*
@@ -712,33 +763,44 @@ check_linear_rate(stored["aprg_linear_rate"])
 rows = []
 for mu in 0.01, 0.1, 0.5:
     pull = vi.problems.affine([[mu]], [0], x0=[1])
-    distance = lemmas.squares(lemmas.trace(pull, 40, method="aprg", step=1).y)
-    rows.append([mu, f"{1 / (1 + 0.75 * mu):.4f}", f"{distance[-1] / distance[-2]:.4f}"])
-page.table(["μτ", "guaranteed factor per iteration", "measured factor of ‖yₙ‖²"], rows)
+    distance = lab.lemmas.squares(lab.trace(pull, 40, method="aprg", step=1).y)
+    rows.append(
+        [mu, f"{1 / (1 + 0.75 * mu):.4f}", f"{distance[-1] / distance[-2]:.4f}"]
+    )
+lab.table(["μτ", "guaranteed factor per iteration", "measured factor of ‖yₙ‖²"], rows)
 
 # %% [markdown]
 # For a small $\mu\tau$ the measured factor is close to $1 - \mu\tau$. So the $3/4$ in the guarantee could at best become 1.
 #
 # ## What is proved, refuted and open
 
-# %%
-# Each row: the bound known before, and the rotation's limit. For an affine F, PRG is FRB.
+# %% jupyter={"source_hidden": true}
+# Draw the ranges of the step. For an affine F, PRG is FRB, whose bound is 1/2.
 known = {("aPRG", "any"): 1, ("aPRG", "affine"): 1}
 known |= {("PRG", "any"): np.sqrt(2) - 1, ("PRG", "affine"): 0.5}
 refuted = {"aPRG": 2 / np.sqrt(3), "PRG": 1 / np.sqrt(3)}
-zones = {"known before": "0.75", "proved here": blue, "open": "#F0E442", "refuted": "#882255"}
+zones = {
+    "known before": "0.75",
+    "proved here": blue,
+    "open": "#F0E442",
+    "refuted": "#882255",
+}
 
 figure, axes = plt.subplots(2, 1, figsize=(8.6, 3.9))
 for ax, (name, limit) in zip(axes, refuted.items(), strict=True):
     for kind in "affine", "any":
         edges = [0, known[name, kind], proved[name, kind], limit, 2]
-        bars = ax.barh(f"{kind} F", np.diff(edges), 0.7, edges[:-1], color=zones.values())
-    ticks = sorted({known[name, "any"], known[name, "affine"], proved[name, "any"], limit})
+        bars = ax.barh(
+            f"{kind} F", np.diff(edges), 0.7, edges[:-1], color=zones.values()
+        )
+    ticks = sorted(
+        {known[name, "any"], known[name, "affine"], proved[name, "any"], limit}
+    )
     ax.set_xticks(ticks, [f"{tick:.3f}".rstrip("0").rstrip(".") for tick in ticks])
     ax.set(title=name, xlim=(0.96 * known[name, "any"], 1.03 * limit))
 axes[1].set_xlabel("τL (the axes do not start at zero)")
 figure.legend(bars, zones, loc="outside right center")
-page.show(figure)
+lab.show(figure, "Bars of the steps that are known, proved, open and refuted")
 
 # %% [markdown]
 # *For an affine $F$ the question is closed. For a nonlinear $F$, a strip of under 2% of the step stays open for aPRG, and one of under 4% for PRG.*
@@ -754,10 +816,15 @@ page.show(figure)
 trials = [("aprg", 1.137, 12), ("aprg", 1.15, 12), ("aprg", 1.15, 60)]
 trials += [("prg", 0.557, 12), ("prg", 0.575, 12)]
 rows = [
-    [label(name), step, period, "yes" if cycles.least_fact(name, step, period) > 0 else "no"]
+    [
+        lab.label(name),
+        step,
+        period,
+        "yes" if proofs.cycles.least_fact(name, step, period) > 0 else "no",
+    ]
     for name, step, period in trials
 ]
-page.table(["method", "τL", "period", "a made-up cycle of this period"], rows)
+lab.table(["method", "τL", "period", "a made-up cycle of this period"], rows)
 
 # %% [markdown]
 # There are such cycles at 1.15 and at 0.575, where the rotation still converges. For aPRG the period has to be long. Notebook 01's search for the worst problem
@@ -795,54 +862,65 @@ page.table(["method", "τL", "period", "a made-up cycle of this period"], rows)
 # %% [markdown]
 # ## Exercises
 #
-# **1.** Is the longest safe step also the fastest? Compare $\tau L = 0.99$ with $1.137$ on the rotation, and on the operator $F(u, v) = (u,\ v/100)$.
+# ### 1. Safe or fast?
 #
-# <details><summary>Solution</summary>
-#
-# Not always. The rotation, whose rate notebook 03 draws against the step, needs about eleven times as many iterations at 1.137 as at 0.99. On the second operator the slow unknown sets
-# the pace, and the iterations fall in proportion to the step, by about 13%. The folded cell checks both.
-#
-# </details>
+# Is the longest safe step also the fastest? Compare $\tau L = 0.99$ with $1.137$ on the rotation, and on the operator $F(u, v) = (u,\ v/100)$.
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# This cell checks the solution above.
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Solution
+
+# %% [markdown]
+# Not always. The rotation, whose rate notebook 03 draws against the step, needs about eleven times as many iterations at 1.137 as at 0.99. On the second operator the slow unknown sets
+# the pace, and the iterations fall in proportion to the step, by about 13%.
+
+# %%
 uneven = vi.problems.affine(np.diag([1, 0.01]), [0, 0], x0=[1, 1])
 turning, creeping = (
-    problem.solve(method="aprg", step=1.137).nit / problem.solve(method="aprg", step=0.99).nit
+    problem.solve(method="aprg", step=1.137).nit
+    / problem.solve(method="aprg", step=0.99).nit
     for problem in (rotation, uneven)
 )
 assert round(turning) == 11 and round(1 - creeping, 2) == 0.13
 
 # %% [markdown]
-# **2.** PRG's two identities never use the values of $G$. They need only that its subgradients are monotone, so they also cover any maximal monotone operator $A$ in place of
+# ### 2. A wider class of problems
+#
+# PRG's two identities never use the values of $G$. They need only that its subgradients are monotone, so they also cover any maximal monotone operator $A$ in place of
 # the subgradients of $g$. The proximal map then becomes $(I + \tau A)^{-1}$. Let both $A$ and $F$ be the rotation. What happens at $\tau = 1/2$, and why does that not contradict `prg_0.557`?
-#
-# <details><summary>Solution</summary>
-#
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Solution
+
+# %% [markdown]
 # In complex numbers the iteration is $(1 + i\tau)\,y_{n+1} = y_n - i\tau(2y_n - y_{n-1})$. At $\tau = 1/2$ it has the solution $y_n = (-i)^n$, which goes round a
 # square for ever. So for that wider class, $1/2$ is sharp. The rotation is not the gradient of any function, so there is no $G$, and the facts $\operatorname{conv}$
 # that the certificate uses are not available.
-#
-# </details>
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# This cell checks the solution above.
+# %%
 square = [sp.Integer(1), -sp.I, sp.Integer(-1)]
-assert sp.expand((1 + sp.I / 2) * square[2] - square[1] + sp.I / 2 * (2 * square[1] - square[0])) == 0
+assert (
+    sp.expand(
+        (1 + sp.I / 2) * square[2] - square[1] + sp.I / 2 * (2 * square[1] - square[0])
+    )
+    == 0
+)
 
 # %% [markdown]
-# **3.** Can a long history make up for not using $F$ at the average? Find the longest step with `points="z"`, for histories of 3 and 4.
+# ### 3. A long history
 #
-# <details><summary>Solution</summary>
-#
-# Slowly. `search.longest_step(Setting("aprg", history, "z"))` gives about 1.08 and 1.10. Four iterations of history still fall just short of what
-# the value at the average gains with one.
-#
-# </details>
+# Can a long history make up for not using $F$ at the average? Find the longest step with `points="z"`, for histories of 3 and 4.
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# This cell checks the solution above.
-reach = [search.longest_step(Setting("aprg", length, "z")) for length in (3, 4)]
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Solution
+
+# %% [markdown]
+# Slowly. `proofs.search.longest_step(proofs.Setting("aprg", history, "z"))` gives about 1.08 and 1.10. Four iterations of history still fall just short of what
+# the value at the average gains with one.
+
+# %%
+reach = [
+    proofs.search.longest_step(proofs.Setting("aprg", length, "z")) for length in (3, 4)
+]
 assert np.allclose(reach, [1.08, 1.10], atol=0.005)
 assert reach[-1] < limits["F at the average too, history 1"]
 

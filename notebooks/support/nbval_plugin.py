@@ -16,6 +16,6 @@ def compare(cell: Any, new: list[Any], stored: list[Any]) -> bool:
     """nbval's own exact comparison, once the numbers that are close enough have been made equal."""
     for now, then in zip(new, stored, strict=False):
         for mine, theirs in (now, then), (now.get("data", {}), then.get("data", {})):
-            for key in {"text", "text/plain", "text/markdown"} & mine.keys() & theirs.keys():
+            for key in {"text", "text/plain", "text/markdown", "text/html"} & mine.keys() & theirs.keys():
                 mine[key] = outputs.aligned(mine[key], theirs[key])
     return bool(IPyNbCell.compare_outputs(cell, new, stored))

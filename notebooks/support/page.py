@@ -1,20 +1,28 @@
-"""How a notebook shows things, in a form that nbval can compare."""
+"""How a notebook shows text, tables and pictures, in a form that nbval can compare."""
 
+from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
-import pandas as pd
-from IPython.display import Image, display
+from IPython import get_ipython
+from IPython.display import display
 from matplotlib.figure import Figure
 
-from vi_core import methods
-from vi_core.paper import figures, tables
-from vi_core.paper.results import Results
+from vi_core.paper import figures
 
 plt.style.use(figures.STYLE)
+# A picture has more dots than it takes pixels on the page, to stay sharp on a fine screen.
+DOTS_PER_INCH, PIXELS_PER_INCH = 140, 90
+
+
+def folder(name: str) -> Path | None:
+    """`output_dir` or `fresh_dir`, if papermill has set it. A run by hand writes no file."""
+    shell = get_ipython()
+    value = shell and shell.user_ns.get(name)
+    return Path(value) if value else None
 
 
 def about(value: float, spec: str = ",.0f") -> str:
@@ -32,70 +40,38 @@ def say(text: str) -> None:
     display({"text/markdown": text, "text/plain": text}, raw=True)
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
     """Show a whole table, unpadded, so that a longer ≈ number does not shift its neighbours."""
     lines = [header, [":--"] * len(header), *rows]
-    say("\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines))
+    say("\n".join("| " + " | ".join(map(_in_words, line)) + " |" for line in lines))
 
 
-def code(method: str) -> None:
-    say(f"```python\n{methods.source(method)}```")
+def _in_words(value: object) -> str:
+    return {"True": "yes", "False": "no"}.get(str(value), str(value))
 
 
-def show(figure: Figure, output_dir: str | None = None) -> None:
-    """Show a figure, and write it under its label if there is a folder to write to."""
-    if output_dir:
-        figures.save(figure, Path(output_dir))
-    png = BytesIO()
-    figure.savefig(png, format="png", dpi=100, metadata={"Software": None})
+def png(figure: Figure) -> bytes:
+    """The figure as a picture. This closes it."""
+    stream = BytesIO()
+    figure.savefig(stream, format="png", dpi=DOTS_PER_INCH, metadata={"Software": None})
     plt.close(figure)
-    display(Image(png.getvalue()))
+    return stream.getvalue()
 
 
-def paper_table(number: int, results: Results, output_dir: str | None = None) -> None:
-    """Show the published runs of a table, and write the whole table if there is a folder."""
-    if output_dir:
-        tables.write_table(number, results, Path(output_dir))
-    frame = tables.table(number, results)
-    rows = [_beside_the_paper(row) for row in frame[frame.verdict != "not published"].itertuples()]
-    columns = [name for name in rows[0] if any(row[name] for row in rows)]
-    table(columns, ([row[name] for name in columns] for row in rows))
-    if number == 2:
-        say(tables.PRG_SECONDS)
+def width(figure: Figure) -> int:
+    return round(figure.get_figwidth() * PIXELS_PER_INCH)
 
 
-def _beside_the_paper(row: Any) -> dict[str, str]:
-    # Rounding moves every adaptive count: in a line search, one test that tips the other way.
-    moves, capped = row.table != 2, not row.published_converged
-    count = about(row.iterations) if moves and row.converged else f"{row.iterations:,}"
-    trials = residual = ""
-    if not pd.isna(row.linesearch_trials):
-        trials = f"{about(row.linesearch_trials)} ({row.published_linesearch_trials:,})"
-    if capped:
-        ours = about(row.residual, ".1e") if moves else f"{row.residual:.1e}"
-        residual = f"{ours} ({row.published_residual:.1e})"
-    return {
-        "instance": f"{row.set} {row.m}" if row.set else f"{row.m}/{row.seed}",
-        "method": row.method,
-        "iterations": f"{count} ({row.published_iterations:,})",
-        "#LS": trials,
-        "residual at the cap": residual,
-        "median of last 300": about(row.median_last_300, ".1e") if capped else "",
-        "time": f"{about(row.seconds, '.1f')} s ({row.published_seconds})",
-        "verdict": row.verdict if row.verdict == "agrees" else f"**{row.verdict}**",
-        "run": "now" if row.source == "computed now" else row.source,
-    }
+def show_picture(picture: bytes, pixels: int, alt: str, more: dict[str, Any] | None = None) -> None:
+    data = {"image/png": b64encode(picture).decode(), "text/plain": alt} | (more or {})
+    display(data, metadata={"image/png": {"width": pixels, "alt": alt}}, raw=True)
 
 
-def profile(ax: Any, costs: pd.DataFrame, looks: dict[str, dict[str, Any]]) -> None:
-    """A performance profile. `costs` has a row a problem, a column a method, and inf for failure."""
-    ratios = costs.div(costs.min(axis=1), axis=0).fillna(float("inf"))
-    finite = ratios[ratios < float("inf")]
-    end = 1.3 * finite.max().max()
-    for method, look in looks.items():
-        steps = [1, *sorted(finite[method].dropna()), end]
-        ax.step(steps, [(ratios[method] <= s).mean() for s in steps], where="post", **look)
-    ax.set(xscale="log", xlim=(1, end), ylim=(0, 1.02), ylabel="share of problems solved")
-    ax.set_xlabel("evaluations of $F$, as a multiple of the best method's")
-    ax.xaxis.set_major_formatter("{x:g}")
-    ax.xaxis.set_minor_formatter(lambda x, _: f"{x:g}" if end < 40 and f"{x:e}"[0] in "235" else "")
+def show(figure: Figure, alt: str) -> None:
+    """Show a figure. `alt` describes it for a reader who cannot see it.
+
+    Under `make reproduce`, a figure that has a label is also written to figures/ by that name.
+    """
+    if figure.get_label() and (out := folder("output_dir")):
+        figures.save(figure, out)
+    show_picture(png(figure), width(figure), alt)

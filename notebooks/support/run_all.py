@@ -1,5 +1,6 @@
 """Run every notebook with papermill, store it with its outputs, write figures/, and give a verdict."""
 
+import logging
 import os
 import subprocess
 import sys
@@ -14,7 +15,7 @@ import jupytext
 import nbformat
 import pandas as pd
 import papermill
-from support import outputs
+from support import outputs, saving
 from threadpoolctl import threadpool_limits
 from traitlets.config import Config
 
@@ -47,7 +48,7 @@ def tidy(notebook: nbformat.NotebookNode, source: nbformat.NotebookNode) -> nbfo
                 cell.outputs[-1].text += output.text
             else:
                 cell.outputs.append(output)
-    source.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
+    saving.drop_kernel_traces(source)
     return source
 
 
@@ -66,13 +67,11 @@ def run(script: Path, scratch: Path, after: Iterable[Future[list[str]]]) -> list
     began, source = time.monotonic(), jupytext.read(script)
     converted, target = scratch / f"{script.stem}.ipynb", script.with_suffix(".ipynb")
     nbformat.write(source, converted)
-    offered = {"output_dir": str(NOTEBOOKS.parent / "figures"), "fresh_dir": str(scratch)}
-    declared = papermill.inspect_notebook(str(converted))
-    parameters = {name: value for name, value in offered.items() if name in declared}
+    folders = {"output_dir": str(NOTEBOOKS.parent / "figures"), "fresh_dir": str(scratch)}
     # Local sockets in a private folder: no open ports, and no race for them between kernels.
     sockets = Config({"KernelManager": {"transport": "ipc", "ip": str(scratch / script.name[:2])}})
     executed = papermill.execute_notebook(
-        str(converted), None, parameters, progress_bar=False, config=sockets, shutdown_kernel="immediate"
+        str(converted), None, folders, progress_bar=False, config=sockets, shutdown_kernel="immediate"
     )
     before, notebook = stored(target), tidy(executed, source)
     nbformat.write(notebook, target)
@@ -106,6 +105,8 @@ def main(only: list[str], renewed: bool) -> None:
     # Notebooks run side by side, so each gets one thread. None of them plots its own timings.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = "1"
+    # The folders are for `page.folder`. No notebook declares them, which papermill would remark on.
+    logging.getLogger("papermill").setLevel(logging.ERROR)
     scripts = [s for s in sorted(NOTEBOOKS.glob("[0-9]*.py")) if not only or s.name[:2] in only]
     if unknown := sorted(set(only) - {script.name[:2] for script in scripts}):
         sys.exit(f"No notebook has the number {' or '.join(unknown)}.")

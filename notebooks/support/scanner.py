@@ -1,7 +1,8 @@
-"""Our sinograms in scikit-image's geometry."""
+"""scikit-image's reconstructions, from our sinograms."""
 
 import numpy as np
 from scipy.ndimage import shift
+from skimage.transform import iradon, iradon_sart
 
 from vi_core.arrays import Array
 
@@ -17,3 +18,15 @@ def for_skimage(sinogram: Array) -> tuple[Array, Array]:
     moves = offset * (1 - np.cos(theta) + np.sin(theta))
     views = [shift(view, move, order=5) for view, move in zip(sinogram, moves, strict=True)]
     return np.transpose(views), np.degrees(theta)
+
+
+def classical_images(sinogram: Array, phantom: Array) -> tuple[Array, Array]:
+    """Filtered back-projection and SART, each with the filter or the sweep that comes nearest to the phantom."""
+    views, degrees = for_skimage(sinogram)
+    filters = ("ramp", "shepp-logan", "cosine", "hamming", "hann")
+    filtered = [iradon(views, degrees, filter_name=name).clip(0) for name in filters]
+    sweeps = [np.zeros_like(phantom)]
+    for _ in range(5):
+        sweeps.append(iradon_sart(views, degrees, image=sweeps[-1].copy(), clip=(0, np.inf)))
+    fbp, sart = (min(images, key=lambda image: np.sum((image - phantom) ** 2)) for images in (filtered, sweeps))
+    return fbp, sart

@@ -11,7 +11,7 @@ from pathlib import Path
 PAPER_FILES = {
     path.name
     for path in (Path(__file__).parents[2] / "figures").glob("*.*")
-    if "beyond" not in path.name
+    if "beyond" not in path.name and path.suffix != ".gif"
 }
 
 

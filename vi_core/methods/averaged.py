@@ -68,7 +68,7 @@ APRG_ADP_SR = Method(
     "aprg-adp-sr",
     aprg_adp_sr,
     "aPRG-adp-sr",
-    "#E69F00",
+    "#663333",
     "--",
     checks={"rho": partial(real_number, above=1), "r": partial(real_number, most=1)},
 )

@@ -5,7 +5,7 @@ from functools import partial
 
 from vi_core.arrays import Array, Operator, Prox, real_number
 from vi_core.methods.iterate import Iterate
-from vi_core.methods.method import Method
+from vi_core.methods.method import DASH_DOT_DOT, Method
 from vi_core.methods.steps import SafeSteps, first_step
 
 PSI, GOLDEN_RATIO = 1.6, (1 + 5**0.5) / 2
@@ -26,8 +26,8 @@ GRAAL = Method(
     "graal",
     graal,
     "GRAAL",
-    "#44AA99",
-    "-.",
+    "#DDAA33",
+    DASH_DOT_DOT,
     step_limit=lambda psi=PSI: psi / 2,
     limit_is_safe=True,
     checks={"psi": partial(real_number, above=1, most=2)},

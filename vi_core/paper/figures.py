@@ -7,20 +7,23 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter
 
 from vi_core.arrays import Array
-from vi_core.paper.execute import moving_mean, problem_of
+from vi_core.paper import plots
+from vi_core.paper.execute import problem_of
+from vi_core.paper.plots import count_axis, picture
 from vi_core.paper.records import Record, RecordError
 from vi_core.paper.results import Results
-from vi_core.paper.runs import ADAPTIVE, FIXED, PLOTTED_MARKETS, Run, select
+from vi_core.paper.runs import ADAPTIVE, FIXED, PLOTTED_MARKETS, R_GRID, Run, select
 from vi_core.paper.tables import scorecard, source
 from vi_core.problems import rotation
 from vi_core.style import label, line
 
 STYLE = Path(__file__).with_name("paper.mplstyle")
 RELATIVE = r"residual / $(1 + \|M\|)$"
-STEP = r"step $\tau_n$"
+WIDTH = 9
+# The two methods whose steps the paper compares.
+DUEL = ("aprg-adp", "agraal")
 
 
 def save(figure: Figure, out: Path) -> None:
@@ -30,8 +33,8 @@ def save(figure: Figure, out: Path) -> None:
     figure.savefig(out / f"{figure.get_label()}.pdf", dpi=170, metadata={"CreationDate": None})
 
 
-def panels(name: str, rows: int = 1, columns: int = 2, height: float = 3.8) -> tuple[Figure, Any]:
-    figure, axes = plt.subplots(rows, columns, figsize=(10, height * rows))
+def panels(name: str, rows: int = 1, columns: int = 2, height: float = 3.6) -> tuple[Figure, Any]:
+    figure, axes = plt.subplots(rows, columns, figsize=(WIDTH, height * rows))
     figure.set_label(name)
     return figure, axes
 
@@ -43,30 +46,9 @@ def legend_below(figure: Figure, ax: Any) -> None:
         handle.set_linewidth(1.8)
 
 
-def count_axis(ax: Any, name: str = "iteration") -> None:
-    ax.set_xlabel(name)
-    ax.xaxis.set_major_formatter(EngFormatter(sep=""))
-
-
-def band(ax: Any, x: Array, y: Array, look: dict[str, Any], *, middle: bool = False) -> None:
-    """Shade the range of an oscillating series, and draw its lower edge or its middle."""
-    stretches = np.array_split(np.arange(1, len(x) - 1), min(len(x) // 4, 100))
-    edges = []
-    for pick in np.argmin, np.argmax:
-        at = [0, *(part[pick(y[part])] for part in stretches), len(x) - 1]
-        edges.append(np.exp(np.interp(x, x[at], np.log(y[at]))))
-    ax.fill_between(x, *edges, color=look["color"], alpha=0.2, linewidth=0)
-    ax.semilogy(x, np.sqrt(edges[0] * edges[1]) if middle else edges[0], **look)
-
-
 def curve(ax: Any, record: Record, by: str = "iteration", **look: Any) -> None:
-    """A run's residual: every point of a short run, and the envelope of a long one."""
     look = line(record.settings["method"]) | look
-    x, y = record.series[by], record.series["residual"]
-    if len(x) < record.iterations:
-        band(ax, x, y, look)
-    else:
-        ax.semilogy(x, y, **look)
+    plots.decay(ax, record.series[by], record.series["residual"], look)
 
 
 def _published_end(ax: Any, runs: Iterable[Run], tol: float) -> None:
@@ -85,45 +67,47 @@ def _by_time(ax: Any, records: list[Record], title: str, ylabel: str) -> None:
     ax.set(title=f"{title} ({source(*records)})", xlabel="time (s)", ylabel=ylabel)
 
 
-def figure1() -> Figure:
-    figure, (plane, decay) = panels("fig1_rotation", height=4.2)
+def _rotation_path(method: str, iterations: int) -> Array:
     problem = rotation()
-    for method, count in ("averaged-fb", 11), ("aprg", 30):
-        path = [problem.x0]
-        problem.solve(method=method, max_iter=count, callback=path.append)
-        plane.plot(*np.transpose(path), marker="o", markersize=3, **line(method))
-    plane.plot(*problem.x0, "ks", label="start")
-    plane.plot(0, 0, "k*", markersize=9, label="solution")
-    plane.set(title=r"(a) Paths with $\tau = 0.99$", xlabel="$x_1$", ylabel="$x_2$")
+    path = [problem.x0]
+    problem.solve(method=method, max_iter=iterations, callback=path.append)
+    return np.array(path)
+
+
+def figure1() -> Figure:
+    figure, (plane, decay) = panels("fig1_rotation", height=4)
+    plots.paths(plane, {m: _rotation_path(m, n) for m, n in (("averaged-fb", 11), ("aprg", 30))})
+    plane.set_title(r"(a) Paths with $\tau = 0.99$")
     plane.set_aspect("equal", adjustable="datalim")
     plane.legend(loc="upper right")
-    for method in FIXED:
-        history = problem.solve(method=method).history  # Here ‖F(x)‖ = ‖x‖.
-        look = line(method) | {"label": rf"{label(method)}, $\tau$ = {history.step[0]:.2f}"}
-        decay.semilogy([np.linalg.norm(problem.x0), *history.residual], **look)
-    decay.set(title="(b) Convergence", xlabel="iteration", ylabel="distance to the solution")
-    decay.legend()
+    plots.distances(decay, {method: _rotation_path(method, 1000) for method in FIXED})
+    steps = {method: rotation().solve(method=method).history.step[0] for method in FIXED}
+    decay.legend([rf"{label(method)}, $\tau$ = {step:.2f}" for method, step in steps.items()])
+    decay.set_title("(b) Convergence")
     return figure
 
 
 def figure2(results: Results) -> Figure:
-    figure, axes = panels("fig2_nash_cournot_r")
-    shades = iter(["#999933", "#AA4499", "#6699CC", "#117733", "#332288"])
-    dashes = iter([":", "--", "-.", "--", ":"])
-    looks = {
-        r: line("aprg-adp") if r == 0.1 else {"color": next(shades), "linestyle": next(dashes)}
-        for r in results.frame("figure2", seed=1).r
-    }
-    for letter, seed, ax in zip("ab", (1, 2), axes, strict=True):
-        shown = [results.one("figure2", seed=seed, r=r) for r in looks]
-        for record, (r, look) in zip(shown, looks.items(), strict=True):
-            curve(ax, record, **look | {"label": f"$r$ = {r:g}"})
-        _published_end(ax, select("table1", m=500, seed=seed, method="aprg-adp")[:1], 1e-8)
-        ax.set(title=f"({letter}) aPRG-adp, $m$ = 500, seed {seed} ({source(*shown)})")
-        ax.set_ylabel("residual")
-        count_axis(ax)
-    axes[1].lines[-1].set_label("published, $r$ = 0.1")
-    legend_below(figure, axes[1])
+    """A row for the values of r on either side of the paper's, so that no two curves merge."""
+    figure, rows = panels("fig2_nash_cournot_r", rows=2, height=2.9)
+    greys = {0.005: ("0", ":"), 0.01: ("0.3", "--"), 0.05: ("0.6", "-")}
+    greys |= {0.4: ("0.6", "-"), 0.7: ("0", ":")}
+    for letters, values, axes in zip(("ab", "cd"), (R_GRID[:4], R_GRID[3:]), rows, strict=True):
+        for letter, seed, ax in zip(letters, (1, 2), axes, strict=True):
+            shown = {r: results.one("figure2", seed=seed, r=r) for r in values}
+            for r, record in shown.items():
+                color, dashes = greys.get(r, (line("aprg-adp")["color"], "-"))
+                look = {"color": color, "linestyle": dashes, "label": f"$r$ = {r:g}"}
+                series = record.series["iteration"], record.series["residual"]
+                plots.decay(ax, *series, look, shaded=False)
+            _published_end(ax, select("table1", m=500, seed=seed, method="aprg-adp")[:1], 1e-8)
+            ax.set(title=f"({letter}) $m$ = 500, seed {seed} ({source(*shown.values())})")
+            ax.set_ylabel("residual of aPRG-adp")
+            count_axis(ax)
+        axes[0].legend(loc="upper right")
+    for upper, lower in rows.T:
+        upper.sharex(lower)
+        upper.autoscale()
     return figure
 
 
@@ -136,31 +120,33 @@ def figure3(results: Results) -> Figure:
     return figure
 
 
-def first_steps(ax: Any, record: Record) -> None:
-    """The first 500 steps as dots, and their moving mean of 50 as a line."""
-    steps, look = record.series["first_steps"], line(record.settings["method"])
-    count = np.arange(1, len(steps) + 1)
-    marker = "^" if record.settings["method"] == "agraal" else "o"
-    ax.semilogy(count, steps, marker, markersize=1.8, alpha=0.5, color=look["color"])
-    ax.semilogy(count[49:], moving_mean(steps, 50), linewidth=2, zorder=3, **look)
-    ax.set(xlabel="iteration", ylabel=STEP)
+def _steps_beside(figure: Any, records: list[Record], title: str, side: int) -> Any:
+    """A strip of first steps for each run on one side, 0 or 1. Returns the panel on the other."""
+    layout = [[record.name, "other"][:: -1 if side else 1] for record in records]
+    axes = figure.subplot_mosaic(layout)
+    upper, lower = (axes[record.name] for record in records)
+    lower.sharey(upper)
+    for ax, record in zip((upper, lower), records, strict=True):
+        plots.sawtooth(ax, record.series["first_steps"], record.settings["method"], 50)
+    upper.set(title=f"{title}{upper.get_title('left')}", xlabel="", xticklabels=[])
+    return axes["other"]
 
 
 def figure4(results: Results) -> Figure:
-    figure, rows = panels("fig4_nash_cournot_steps", rows=2, height=3.3)
-    for letters, market, (early, whole) in zip(("ab", "cd"), PLOTTED_MARKETS, rows, strict=True):
-        (m, seed), window = market, PLOTTED_MARKETS[market]
-        for method in "agraal", "aprg-adp":
-            record = results.one("table1", m=m, seed=seed, method=method)
-            first_steps(early, record)
-            means = record.series["mean_step_iteration"], record.series["mean_step"]
-            band(whole, *means, line(method), middle=True)
-        name = f"$m$ = {m}, seed {seed}"
-        early.set_title(f"({letters[0]}) {name}: first steps, and mean of 50")
-        whole.set_title(f"({letters[1]}) {name}: mean of {window} ({source(record)})")
-        whole.set_ylabel(f"mean {STEP}")
+    figure = plt.figure(figsize=(WIDTH, 7.6))
+    figure.set_label("fig4_nash_cournot_steps")
+    rows = zip(("ab", "cd"), PLOTTED_MARKETS.items(), figure.subfigures(2), strict=True)
+    for letters, ((m, seed), window), row in rows:
+        records = [results.one("table1", m=m, seed=seed, method=name) for name in DUEL]
+        whole = _steps_beside(row, records, f"({letters[0]}) $m$ = {m}, seed {seed}: ", side=0)
+        for method, record in zip(DUEL, records, strict=True):
+            at = record.series["mean_step_iteration"]
+            low, high = plots.edges(at, record.series["mean_step"])
+            whole.semilogy(at, np.sqrt(low * high), **line(method))
+        whole.set_title(f"({letters[1]}) The whole run ({source(*records)})")
+        whole.set_ylabel(f"mean of {window} steps")
+        whole.legend()
         count_axis(whole)
-    legend_below(figure, rows[0, 0])
     return figure
 
 
@@ -189,44 +175,35 @@ def figure6(results: Results) -> Figure:
 
 
 def figure7(results: Results) -> Figure:
-    figure, (decay, steps) = panels("fig7_tomography")
+    figure = plt.figure(figsize=(WIDTH, 4))
+    figure.set_label("fig7_tomography")
+    records = [results.one("tomography", method=name) for name in DUEL]
+    decay = _steps_beside(figure, records, "(b) First 500 steps: ", side=1)
     for run in select("tomography"):
-        curve(decay, results[run], linewidth=1.0)
-        if run.method != "aprg-adp-sr":
-            first_steps(steps, results[run])
+        series = results[run].series
+        plots.decay(decay, series["iteration"], series["residual"], line(run.method), shaded=False)
     decay.set(title="(a) Residual", xlabel="iteration", ylabel=r"$\|F(y_n)\|$")
-    steps.set_title("(b) First 500 steps, and mean of 50")
-    legend_below(figure, decay)
+    decay.legend()
     return figure
 
 
-def picture(ax: Any, image: Any, title: str) -> None:
-    """An image on the phantom's grey scale, from black at 0 to white at 1."""
-    ax.imshow(image, cmap="gray", vmin=0, vmax=1)
-    ax.set_title(title)
-    ax.set_axis_off()
-
-
 def tomography_images(results: Results) -> Figure:
-    figure, axes = panels("tomography_images", rows=2, columns=3, height=3.4)
+    figure, axes = panels("tomography_images", rows=2, columns=3, height=3.1)
     runs = select("tomography")
     data, adaptive = problem_of(runs[0]).data, results.one("tomography", method="aprg-adp")
     picture(axes[0, 0], data["phantom"], "Phantom")
-    shown = axes[0, 1].imshow(data["sinogram"], cmap="gray", aspect="auto", extent=(0, 256, 180, 0))
-    axes[0, 1].set(title="Noisy sinogram $b$", xlabel="detector cell", ylabel="angle (degrees)")
-    axes[0, 1].grid(False)
-    figure.colorbar(shown, label="sum along the ray")
+    plots.sinogram(axes[0, 1], data["sinogram"])
     psnr = adaptive.series["psnr"]
-    best = f"aPRG-adp at its best, $n$ = {psnr.argmax() + 1}: {psnr.max():.1f} dB"
+    best = f"aPRG-adp at its best: {psnr.max():.1f} dB"
     picture(axes[0, 2], adaptive.images["best"], best)
     for run, ax in zip(runs, axes[1], strict=True):
-        title = f"{label(run.method)}, $n$ = 1000: {results[run].series['psnr'][-1]:.1f} dB"
+        title = f"{label(run.method)} at the end: {results[run].series['psnr'][-1]:.1f} dB"
         picture(ax, results[run].images["last"], title)
     return figure
 
 
 def scorecard_plot(results: Results) -> Figure:
-    figure, (counts, gaps, residuals) = panels("scorecard", columns=3, height=3.7)
+    figure, (counts, gaps, residuals) = panels("scorecard", columns=3, height=3.5)
     card = scorecard(results)
     for method, marker in zip((*FIXED, *ADAPTIVE[:4]), "vsoPD^o", strict=True):
         rows = card[card.method == label(method)]
@@ -251,11 +228,9 @@ def scorecard_plot(results: Results) -> Figure:
     gaps.axhline(0, color="0.5", linewidth=0.8, zorder=1)
     counts.set(title=f"(a) The {ended.sum()} runs that converged", ylabel="our iterations")
     gaps.set(title="(b) The same, magnified", ylabel="our count − published (%)")
-    residuals.set(
-        title=f"(c) The {(~ended).sum()} that reached the cap", ylabel="our final residual"
-    )
+    residuals.set(title=f"(c) The {(~ended).sum()} that did not", ylabel="our final residual")
     counts.set_xlabel("published iterations")
     gaps.set_xlabel("published iterations")
-    residuals.set_xlabel("published residual (band: factor 3)")
+    residuals.set_xlabel("published final residual")
     legend_below(figure, counts)
     return figure

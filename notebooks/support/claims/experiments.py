@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from support.claims.rules import FAILS, HOLDS, NARROWLY, Claims, Finding, lead, plain, scatter, tally, weakest
 from support.page import about, roughly
+from support.reports.paper import iterations_to_levels
 
 import vi_core as vi
 from vi_core.paper import tables
@@ -18,7 +19,6 @@ CLAIMS = Claims()
 market, hphard, scan, audit = (
     partial(CLAIMS.add, name) for name in ("04_nash_cournot", "05_hphard", "06_tomography", "07_audit")
 )
-LEVELS = (1e-2, 1e-3, 1e-4, 2e-5)
 ADP, SR = "aprg-adp", "aprg-adp-sr"
 
 
@@ -56,15 +56,17 @@ def longer_steps(pairs: list[list[Record]], where: str) -> Finding:
     means = [ours.mean_step / theirs.mean_step for ours, theirs in pairs]
     swings = [[np.ptp(np.log10(run.series["first_steps"][100:])) for run in pair] for pair in pairs]
     wider = all(ours > theirs for ours, theirs in swings)
-    sentence = f"{where} its mean step is at least {roughly(min(means), '.1f')} times aGRAAL's."
-    sentence += f" Steps 100 to 500 span a {'wider' if wider else 'narrower'} range."
+    sentence = f"{where} the mean step of aPRG-adp is at least {roughly(min(means), '.1f')} times that of aGRAAL."
+    sentence += (
+        f" From iteration 100 to 500, the steps of aPRG-adp span a {'wider' if wider else 'narrower'} range."
+    )
     return weakest(lead(means, ADP, "agraal"), plain(wider)), sentence
 
 
 def held_at_the_cap(runs: list[Record]) -> Finding:
     growths = np.concatenate([run.series["first_steps"][1:] / run.series["first_steps"][:-1] for run in runs])
     share = np.isclose(growths, 10 / 9, rtol=1e-3).mean()  # A record keeps four digits.
-    return plain(share > 0.5), f"{about(100 * share)}% of its first 500 steps grow by exactly the cap."
+    return plain(share > 0.5), f"{about(100 * share)}% of aGRAAL's first 500 steps grow by exactly the cap."
 
 
 def cap_explains_the_gap(results: Results) -> Finding:
@@ -76,7 +78,7 @@ def cap_explains_the_gap(results: Results) -> Finding:
     whole, left = (" and ".join(f"{value:.1f}" for value in rival / ours) for ours in (free, capped))
     return plain(
         shares.min() > 0.5
-    ), f"On two markets aPRG-adp leads by {whole} times. Held to aGRAAL's cap, aPRG still leads by {left}."
+    ), f"On two markets aPRG-adp leads by {whole} times. Held to aGRAAL's growth cap, aPRG still leads by {left}."
 
 
 def plotted(results: Results) -> list[list[Record]]:
@@ -88,12 +90,6 @@ def plotted(results: Results) -> list[list[Record]]:
 def counts_by_r() -> pd.DataFrame:
     studies = "figure2", "choice-of-r"
     return recorded(*studies).frame(*studies).pivot(index="instance", columns="r", values="iterations")
-
-
-def iterations_to_levels(record: Record) -> np.ndarray:
-    """The first iteration at which the residual is within each of LEVELS, or inf."""
-    reached = (record.series["iteration"][record.series["residual"] <= level] for level in LEVELS)
-    return np.array([at[0] if len(at) else np.inf for at in reached])
 
 
 @market("§5.2", "The market's F is monotone")
@@ -136,14 +132,19 @@ def _(results: Results) -> Finding:
 def _(results: Results) -> Finding:
     counts = solved(results, "table1", "iterations")
     verdict, ratios = beats(counts, [ADP], ["frb-l", "agraal"])
-    return verdict, f"On the {len(counts)} solved markets, FRB-L and aGRAAL take {ratios} times its iterations."
+    return (
+        verdict,
+        f"On the {len(counts)} solved markets, FRB-L and aGRAAL take {ratios} times as many iterations.",
+    )
 
 
 @market("§5.2", "aPRG-adp's iterations and time are roughly half of aGRAAL's")
 def _(results: Results) -> Finding:
     counts, times = (f[ADP] / f["agraal"] for f in (solved(results, "table1", "iterations"), seconds("table1")))
     at_most_half = max(counts.median(), times.median()) <= scatter(ADP, "agraal") / 2
-    return plain(at_most_half), f"The shares are {span(counts)} in iterations, and {span(times)} in recorded time."
+    return plain(
+        at_most_half
+    ), f"aPRG-adp needs {span(counts)} of the iterations, and {span(times)} of the recorded time."
 
 
 @market("§5.2", "FRB-L needs fewer iterations than aGRAAL")
@@ -152,15 +153,15 @@ def _(results: Results) -> Finding:
     return verdict, f"aGRAAL takes {ratios} times as many."
 
 
-@market("§5.2", "FRB-L makes about one extra trial an iteration, and so takes more time than aGRAAL")
+@market("§5.2", "FRB-L makes about one extra trial per iteration, and so takes more time than aGRAAL")
 def _(results: Results) -> Finding:
     trials = results.frame("table1", method="frb-l").eval("rejected / iterations")
     verdict, ratios = beats(seconds("table1"), ["agraal"], ["frb-l"])
-    sentence = f"It makes {np.mean(trials):.2f} extra trials, and takes {ratios} times aGRAAL's recorded time."
+    sentence = f"FRB-L makes {np.mean(trials):.2f} extra trials per iteration, and takes {ratios} times aGRAAL's recorded time."
     return weakest(verdict, plain((np.round(trials) == 1).all())), sentence
 
 
-@market("§5.2", "TFBF-L does not finish within the cap on the iterations")
+@market("§5.2", "TFBF-L does not finish within the iteration limit")
 def _(results: Results) -> Finding:
     return tally(~results.frame("table1", method="tfbf-l").converged, "markets")
 
@@ -168,17 +169,18 @@ def _(results: Results) -> Finding:
 @market("§5.2", "On all the markets, aPRG-adp-sr is worse than aPRG-adp")
 def _(results: Results) -> Finding:
     verdict, ratios = beats(solved(results, "table1", "iterations"), [ADP], [SR])
-    return verdict, f"On the solved markets it takes {ratios} times the iterations."
+    return verdict, f"On the solved markets, aPRG-adp-sr takes {ratios} times as many iterations."
 
 
 @market("§5.2", "On all the markets, aPRG-adp-sr is only marginally worse")
 def _(results: Results) -> Finding:
     counts = solved(results, "table1", "iterations")
     gaps, yardstick = counts[SR] / counts[ADP], (counts["agraal"] / counts["frb-l"]).max()
-    sentence = f"Its count over aPRG-adp's is {about(gaps.median(), '.2f')} in the median, but {about(gaps.max(), '.2f')} on"
+    sentence = f"aPRG-adp-sr takes {about(gaps.median(), '.2f')} times as many iterations in the median, but"
     sentence += (
-        f" {gaps.idxmax()}. The paper counts FRB-L's {about(yardstick, '.2f')} over aGRAAL as outperforming it."
+        f" {about(gaps.max(), '.2f')} times as many on {gaps.idxmax()}. Between aGRAAL and FRB-L, the paper"
     )
+    sentence += f" treats a factor of at most {about(yardstick, '.2f')} as a real lead."
     return plain(gaps.max() < yardstick), sentence
 
 
@@ -205,7 +207,8 @@ def _(results: Results) -> Finding:
     runs = recorded("growth-cap").frame("growth-cap", method=SR)
     counts = runs.pivot(index="instance", columns="rho", values="iterations")
     gains, losses = (counts[GROWTH_CAPS[end]] / counts[GROWTH_CAPS[1]] for end in (0, -1))
-    sentence = f"From 10/9 to 1.25 it gains {span(gains)} times. But 1.45 then takes {span(losses)} times as long."
+    sentence = f"Raising the cap from 10/9 to 1.25 makes aPRG {span(gains)} times faster."
+    sentence += f" But a cap of 1.45 takes {span(losses)} times as many iterations as 1.25."
     return plain(gains.max() > scatter(SR, SR)), sentence
 
 
@@ -225,7 +228,10 @@ def _(results: Results) -> Finding:
     ended = runs.converged.astype(bool).all(axis=1)
     verdict, ratios = beats(runs.iterations[ended], ["aprg"], ["prg", "graal"])
     lowest = (runs.residual[~ended].idxmin(axis=1) == "aprg").all()
-    sentence = f"They take {ratios} times its iterations. At the cap its residual is {'' if lowest else 'not '}the lowest."
+    sentence = f"PRG and GRAAL take {ratios} times as many iterations."
+    sentence += (
+        f" Where all three reach the iteration limit, aPRG's residual is {'' if lowest else 'not '}the lowest."
+    )
     return weakest(verdict, plain(lowest)), sentence
 
 
@@ -250,7 +256,7 @@ def _(results: Results) -> Finding:
 @hphard("§4.1, Remark 4.1", "aPRG-adp outperforms aPRG-adp-sr on HpHard")
 def _(results: Results) -> Finding:
     verdict, ratios = beats(solved(results, "table3", "iterations"), [ADP], [SR])
-    return verdict, f"The specific rule takes {ratios} times the iterations."
+    return verdict, f"aPRG-adp-sr takes {ratios} times as many iterations."
 
 
 @scan("§5.4", "F = I − T is monotone")
@@ -265,7 +271,9 @@ def _(results: Results) -> Finding:
 @scan("§5.4", "aPRG-adp converges faster than aGRAAL")
 def _(results: Results) -> Finding:
     ours, theirs = (iterations_to_levels(results.one("tomography", method=name)) for name in (ADP, "agraal"))
-    sentence = f"To a residual of 1e-4 it takes {roughly(ours[2])} iterations, and aGRAAL {roughly(theirs[2])}."
+    sentence = (
+        f"To a residual of 1e-4, aPRG-adp takes {roughly(ours[2])} iterations, and aGRAAL {roughly(theirs[2])}."
+    )
     return lead(theirs / ours, ADP, "agraal"), sentence
 
 
@@ -278,7 +286,7 @@ def _(results: Results) -> Finding:
     again = draws[SR] / draws[ADP]
     listed = [", ".join(f"{count:.0f}" for count in counts) for counts in (ours, theirs)]
     sentence = f"To residuals of 1e-2, 1e-3, 1e-4 and 2e-5, the recorded runs take {listed[0]} iterations against {listed[1]}."
-    sentence += f" With three other draws of the noise, the last ratio is {again.min():.2f} to {again.max():.2f}."
+    sentence += f" With three other draws of the noise, aPRG-adp-sr takes {again.min():.2f} to {again.max():.2f} times as many to 2e-5."
     return lead([*theirs / ours, *again], ADP, SR), sentence
 
 
@@ -296,15 +304,17 @@ def _(results: Results) -> Finding:
         recorded("growth-cap").frame("growth-cap", problem="tomography", method=SR).set_index("rho").iterations
     )
     capped, usual = counts[GROWTH_CAPS[0]], counts[11 / 8]
-    sentence = f"Held to that cap, aPRG-adp-sr takes {capped} iterations to 1e-4, where it took {usual}."
-    return lead([capped / counts.min()], SR, SR), f"{sentence} Its best cap takes {counts.min()}."
+    sentence = (
+        f"With aGRAAL's growth cap, aPRG-adp-sr takes {capped} iterations to 1e-4. With its own it takes {usual},"
+    )
+    return lead([capped / counts.min()], SR, SR), f"{sentence} and with the best cap {counts.min()}."
 
 
 @audit("§1.2", "r = 0.1 is a proper choice for all the tested problems")
 def _(results: Results) -> Finding:
     counts = counts_by_r()
     ratios = counts[0.1] / counts.min(axis=1)
-    sentence = f"On {len(ratios)} instances of the three problems, it takes at most {ratios.max():.2f} times"
+    sentence = f"On {len(ratios)} instances of the three problems, r = 0.1 takes at most {ratios.max():.2f} times"
     sentence += " the iterations of the best of the paper's six values."
     on_a_par = ratios <= scatter(ADP, ADP)
     return HOLDS if on_a_par.all() else NARROWLY if on_a_par.mean() > 0.5 else FAILS, sentence

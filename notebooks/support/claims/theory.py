@@ -116,7 +116,7 @@ def _(results: Results) -> Finding:
     return plain(ours.success and not parent.success), sentence
 
 
-@rotation("§5.1", "Averaging alone spirals out by the factor √(1 + τ²/2) an iteration")
+@rotation("§5.1", "Averaging alone spirals out by the factor √(1 + τ²/2) per iteration")
 def _(results: Results) -> Finding:
     first, second = vi.problems.rotation().solve(method="averaged-fb", step=1).history.residual[:2]
     squared = (second / first) ** 2
@@ -128,7 +128,7 @@ def _(results: Results) -> Finding:
     counts = {label(name): vi.problems.rotation().solve(method=name).nit for name in FIXED}
     ours = counts.pop("aPRG")
     rivals = " and ".join(f"{count} for {name}" for name, count in counts.items())
-    return plain(ours < min(counts.values())), f"It takes {ours} iterations, against {rivals}."
+    return plain(ours < min(counts.values())), f"aPRG takes {ours} iterations, against {rivals}."
 
 
 @audit("§4.1, Claim 1", "τₙ₋₂ + τₙ is at least c₁/L, for a constant c₁ > 0 that is known before τ₀ is chosen")
@@ -145,4 +145,4 @@ def _(results: Results) -> Finding:
     printed, distance = np.linalg.norm([run.y[1] - (run.x[0] - run.Fy[0]), run.y[1]], axis=1)
     return plain(
         printed > 0
-    ), f"On the rotation with τ = 1 it is {printed:g}, at a distance of {distance:g} from the solution."
+    ), f"On the rotation with τ = 1, rₙ is {printed:g}, at a distance of {distance:g} from the solution."

@@ -1,13 +1,7 @@
 """The search for certificates of convergence. Notebook 10 explains them, and holds their checker."""
 
-import json
-from pathlib import Path
-from typing import Any
+from support.proofs import cycles, runs, search, typeset
+from support.proofs.setting import ROTATION_LIMIT, Setting, squared
+from support.proofs.store import stored
 
-Certificate = dict[str, Any]
-FOLDER = Path(__file__).resolve().parents[2] / "certificates"
-
-
-def stored() -> dict[str, Certificate]:
-    """The certificates that `make certificates` wrote, by name."""
-    return {path.stem: json.loads(path.read_text("utf-8")) for path in sorted(FOLDER.glob("*.json"))}
+__all__ = ["ROTATION_LIMIT", "Setting", "cycles", "runs", "search", "squared", "stored", "typeset"]

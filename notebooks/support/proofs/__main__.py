@@ -6,9 +6,9 @@ import time
 from fractions import Fraction
 from pathlib import Path
 
-from support.proofs import FOLDER
 from support.proofs.search import find
 from support.proofs.setting import LAST_ITERATE, LINEAR_RATE, ROTATION_LIMIT, Setting, squared
+from support.proofs.store import FOLDER
 
 WANTED: dict[str, tuple[Setting, Fraction]] = {
     "aprg_1.1": (Setting("aprg"), squared("1.1")),

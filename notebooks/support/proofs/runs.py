@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 from support import lemmas
-from support.proofs import Certificate
+from support.proofs.store import Certificate
 
 from vi_core.arrays import Array
 from vi_core.methods.registry import lookup

@@ -7,10 +7,10 @@ import cvxpy as cp
 import numpy as np
 from scipy.optimize import brentq
 from scipy.sparse import csr_array
-from support.proofs import Certificate
 from support.proofs.conditions import Programme, programme
 from support.proofs.rounding import whole_numbers
 from support.proofs.setting import ROTATION_LIMIT, Setting, squared
+from support.proofs.store import Certificate
 
 from vi_core.arrays import Array
 

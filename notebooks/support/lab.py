@@ -1,0 +1,83 @@
+"""The one module of helpers that the notebooks import. Notebook 00 introduces it."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from support import lemmas, proofs
+from support.claims import count_verdicts, verdicts
+from support.drawing import plot_arrow, plot_field, plot_residuals, write_beside
+from support.lemmas import trace
+from support.market import market_equilibrium
+from support.moving import animate, sliders
+from support.page import about, roughly, say, show, table
+from support.reports import audit, beyond, paper, race
+from support.scanner import classical_images
+from support.spies import calls_per_iteration, steps_of_auto
+
+import vi_core as vi
+from vi_core.methods.registry import step_limit
+from vi_core.paper.plots import distances as plot_distances
+from vi_core.paper.plots import paths as plot_paths
+from vi_core.paper.plots import picture as plot_image
+from vi_core.paper.plots import sawtooth as plot_steps
+from vi_core.paper.plots import sinogram as plot_sinogram
+from vi_core.style import label, line
+
+__all__ = [
+    "about",
+    "animate",
+    "assert_same",
+    "audit",
+    "beyond",
+    "calls_per_iteration",
+    "classical_images",
+    "color",
+    "count_verdicts",
+    "label",
+    "lemmas",
+    "line",
+    "market_equilibrium",
+    "outcome",
+    "paper",
+    "plot_arrow",
+    "plot_distances",
+    "plot_field",
+    "plot_image",
+    "plot_paths",
+    "plot_residuals",
+    "plot_sinogram",
+    "plot_steps",
+    "proofs",
+    "race",
+    "roughly",
+    "say",
+    "show",
+    "sliders",
+    "step_limit",
+    "steps_of_auto",
+    "table",
+    "trace",
+    "verdicts",
+    "write_beside",
+]
+
+
+def color(method: str) -> str:
+    """The method's colour in every plot."""
+    return line(method)["color"]
+
+
+def outcome(result: vi.Result) -> str:
+    """How a run ended, in a few words."""
+    words = {"converged": "solved", "max_iter": "reached the iteration limit"}
+    return words.get(result.status, result.status.replace("_", " "))
+
+
+def assert_same(ours: ArrayLike, theirs: ArrayLike, tolerance: float = 1e-9) -> None:
+    """Raise unless two arrays have one shape, and differ by at most this share of the largest entry."""
+    ours, theirs = np.asarray(ours, dtype=float), np.asarray(theirs, dtype=float)
+    advice = "If you changed the code on purpose, skip this cell and run the ones below it."
+    if ours.shape != theirs.shape or not ours.size:
+        raise AssertionError(f"Arrays of shapes {ours.shape} and {theirs.shape} cannot be compared. {advice}")
+    gap, size = np.abs(ours - theirs).max(), np.abs(theirs).max()
+    if not gap <= tolerance * size < np.inf:
+        raise AssertionError(f"The two differ by {gap:.1e}, with entries of up to {size:.1e}. {advice}")

@@ -1,0 +1,1 @@
+"""The tables and figures that come from the declared runs, so that a notebook needs no pandas."""

@@ -1,0 +1,82 @@
+"""The kinds of panel that the paper's figures and the notebooks' own pictures are made of."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.ticker import EngFormatter
+
+from vi_core.arrays import Array
+from vi_core.paper.execute import moving_mean
+from vi_core.style import label, line
+
+Look = dict[str, Any]
+STEP = r"step $\tau_n$"
+# A longer series is drawn by its envelope, since its oscillations would fill the panel with ink.
+MOST_POINTS = 300
+
+
+def count_axis(ax: Any, name: str = "iteration") -> None:
+    ax.set_xlabel(name)
+    ax.xaxis.set_major_formatter(EngFormatter(sep=""))
+
+
+def edges(x: Array, y: Array) -> tuple[Array, Array]:
+    """The lower and the upper envelope of an oscillating positive series."""
+    stretches = np.array_split(np.arange(1, len(x) - 1), min(len(x) // 4, 100))
+    logs, found = np.log(np.maximum(y, y[y > 0].min())), []
+    for pick in np.argmin, np.argmax:
+        at = [0, *(part[pick(y[part])] for part in stretches), len(x) - 1]
+        found.append(np.exp(np.interp(x, x[at], logs[at])))
+    return found[0], found[1]
+
+
+def decay(ax: Any, x: Array, y: Array, look: Look, *, shaded: bool = True) -> None:
+    """A falling series. A long one shows its lower envelope, shaded up to the upper one."""
+    if len(x) > MOST_POINTS:
+        y, upper = edges(x, y)
+        if shaded:
+            ax.fill_between(x, y, upper, color=look["color"], alpha=0.2, linewidth=0)
+    ax.semilogy(x, y, **look)
+
+
+def sawtooth(ax: Any, steps: Array, method: str, window: int | None = None) -> None:
+    """Every step of one method, and in black the moving mean of `window` steps."""
+    count = np.arange(1, len(steps) + 1)
+    marker = "." if len(steps) <= MOST_POINTS else ""
+    ax.semilogy(count, steps, marker=marker, ms=4, linewidth=0.8, color=line(method)["color"])
+    if window and len(steps) >= window:
+        means = moving_mean(steps, window)
+        ax.plot(count[window - 1 :], means, "k", linewidth=1.2, label=f"mean of {window} steps")
+    ax.set(xlabel="iteration", ylabel=STEP, title=label(method))
+
+
+def paths(ax: Any, points: Mapping[str, Array]) -> None:
+    """Each method's points in the plane, from a common start to a solution at the origin."""
+    for method, path in points.items():
+        ax.plot(*path.T, marker="o", markersize=3, **line(method))
+    ax.plot(*path[0], "ks", markersize=5, label="start")
+    ax.plot(0, 0, "k*", markersize=9, label="solution")
+    ax.set(xlabel="$x_1$", ylabel="$x_2$", aspect="equal")
+
+
+def distances(ax: Any, points: Mapping[str, Array]) -> None:
+    """The distance of each method's points from the origin."""
+    for method, path in points.items():
+        ax.semilogy(np.linalg.norm(path, axis=1), **line(method))
+    ax.set(xlabel="iteration", ylabel="distance to the solution")
+
+
+def picture(ax: Any, image: Any, title: str) -> None:
+    """An image on the phantom's grey scale, from black at 0 to white at 1."""
+    ax.imshow(image, cmap="gray", vmin=0, vmax=1)
+    ax.set_title(title)
+    ax.set_axis_off()
+
+
+def sinogram(ax: Any, views: Array) -> None:
+    """A scanner's data, with a row for each angle."""
+    shown = ax.imshow(views, cmap="gray", aspect="auto", extent=(0, views.shape[1], 180, 0))
+    ax.set(title="Noisy sinogram $b$", xlabel="detector cell", ylabel="angle (degrees)")
+    ax.grid(False)
+    ax.figure.colorbar(shown, label="sum along the ray")
