@@ -40,7 +40,8 @@ rotation = vi.Problem(vi.problems.rotation().F, [1.0, 0.0])
 # aPRG moves only half way, so twice the step gives it the same stride.
 outward = lab.trace(rotation, 26, method="fb", step=0.4).x
 inward = lab.trace(rotation, 26, method="aprg", step=0.8).x
-film, screens = plt.subplots(1, 2, figsize=(7.6, 4), num="rotation")
+film, screens = plt.subplots(1, 2, figsize=(7.6, 4.2), num="rotation", layout="none")
+film.subplots_adjust(left=0.02, right=0.98, bottom=0.08, top=0.91, wspace=0.1)
 acts = [
     ("The plain method spirals out", outward, 7.4, lab.color("averaged-fb")),
     ("aPRG spirals in", inward, 1.35, lab.color("aprg")),
@@ -67,7 +68,7 @@ lab.animate(film, draw_frame, range(27), "One path spirals out, the other spiral
 # %% [markdown]
 # *The grey arrows circle the solution, which is the star. The plain method follows them and drifts
 # away. The cure reads the arrow a little further ahead, and closes in. Both start on the dashed
-# circle, which has the same radius in both panels.*
+# circle. It looks smaller on the left, because we had to zoom out.*
 #
 # The cure is called the **averaged proximal reflected gradient method**, or **aPRG**. It comes from
 # a paper by X. Chang, J. Li and J. Yang, which we call "the paper" throughout. These twelve
@@ -128,7 +129,7 @@ print("There, F is", F(result.x).round(6) + 0)  # Adding 0 turns -0 into 0.
 # %% jupyter={"source_hidden": true} tags=["your-run"]
 # Draw the feasible set, the arrows of -F and the solver's path.
 side = max(oven, 3)
-figure, ax = plt.subplots(figsize=(6.2, 4.2))
+figure, ax = plt.subplots(figsize=(6.2, 4.2), layout="compressed")
 ax.fill([0, oven, oven, 0], [0, 0, 3, 3], color="#E4EEF5", label="feasible set $C$")
 lab.plot_field(ax, F, 0, side)
 ax.plot(*np.transpose(path), ".-", color=lab.color("aprg-adp"), label="solver's path")

@@ -85,7 +85,7 @@ plain_end, full_end = here - tau * rotate(here), here - tau * rotate(guess)
 halfway = (here + full_end) / 2
 red, blue = lab.color("averaged-fb"), lab.color("aprg")
 
-figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.9), sharey=True)
+figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.5), sharey=True)
 for ax in left, right:
     ax.add_patch(plt.Circle((0, 0), 1, color="0.94"))
     ax.plot(0, 0, "k*", markersize=11)
@@ -104,9 +104,8 @@ right.plot(*np.transpose([before, guess]), "o:", color="0.4")
 lab.write_beside(right, before, "$x_{n-1}$", -6, 12)
 lab.write_beside(right, guess, "$y_n$", 0, 12)
 lab.plot_arrow(right, guess, guess - tau * rotate(guess), "0.6")
-lab.write_beside(
-    right, guess - tau * rotate(guess) / 2, r"$-\tau F(y_n)$", 26, 12, "0.4"
-)
+grey_middle = guess - tau * rotate(guess) / 2
+lab.write_beside(right, grey_middle, r"$-\tau F(y_n)$", 26, 12, "0.4")
 lab.plot_arrow(right, here, full_end, blue)
 right.plot(*full_end, "o", color=blue, fillstyle="none")
 right.plot(*halfway, "o", color=blue)
@@ -229,7 +228,7 @@ rest = vi.solve(swirl, [0, 0], onto_disc).x
 outwards = -swirl(rest) / np.linalg.norm(swirl(rest))
 assert np.allclose(outwards, rest)  # At the solution, -F is the disc's outward normal.
 
-figure, ax = plt.subplots(figsize=(7, 3.9))
+figure, ax = plt.subplots(figsize=(7, 3.9), layout="compressed")
 ax.add_patch(plt.Circle((0, 0), 1, color="#E4EEF5", label="feasible set $C$"))
 ax.streamplot(X, Y, *flow, density=0.55, color="0.75", linewidth=0.7)
 ax.plot(*points.T, "o:", color=lab.color("aprg"), mfc="w", ms=5, label="points $y_n$")
@@ -240,7 +239,7 @@ ax.plot(*rest, "k*", markersize=12, label=r"solution $x^\star$")
 ax.set(xlabel="$u$", ylabel="$v$", aspect="equal")
 ax.grid(False)
 figure.legend(loc="outside right center")
-lab.show(figure, "Two dotted paths cross a disc to a star on its rim")
+lab.show(figure, "Two paths cross a disc to a star on its rim")
 
 # %% [markdown]
 # *The points $y_n$ run ahead and the averages $x_n$ follow. Both stay in the disc. The solution is
@@ -680,7 +679,7 @@ for ax, (method, (published, failing)) in zip(axes, marks.items(), strict=True):
     ax.set(title=lab.label(method), xlabel="step τL", ylim=(0, 2.6))
     found = zip(tried[method], ratios[method], strict=True)
     print(f"{lab.label(method)}:", ", ".join(f"{v:.2f} at {s}" for s, v in found))
-axes[0].text(0.895, 1.08, "the worst case grows", color="#A33")
+axes[0].text(0.895, 1.1, "the worst case\ngrows", color="#A33")
 axes[0].set_ylabel("worst case at $N$ = 12 / at $N$ = 6")
 figure.legend(handles=axes[0].lines[1:], loc="outside lower center", ncols=2)
 lab.show(figure, "Both ratios stay below 1 well past the published bounds on the step")

@@ -379,10 +379,8 @@ print(f"The best r is {best_r}. The numerator is then {numerator.subs(r_, best_r
 
 simple = lab.trace(valley, 60, method="aprg-adp-sr", step=0.5)
 slopes = lab.lemmas.slopes(simple)[1:-1]
-growing, braking = (
-    11 / 8 * simple.step[1:-1],
-    ZETA / (36 * simple.step[:-2] * slopes**2),
-)
+growing = 11 / 8 * simple.step[1:-1]
+braking = ZETA / (36 * simple.step[:-2] * slopes**2)
 lab.assert_same(np.minimum(growing, braking), simple.step[2:])
 
 # %% [markdown]
@@ -465,9 +463,8 @@ for (name, case), color in zip(cases.items(), colors, strict=True):
 right.plot(resting_step(r) * np.arange(120), "k:", linewidth=2.5, label="$cN$")
 left.set(title=f"Lemma 4.1, with r = {r}", xlabel="iteration $n$")
 left.set_ylabel("energy / the first energy")
-right.set(
-    title="Lemma 4.2", xlabel="iterations $N$", ylabel="$L$ × the sum of the steps"
-)
+right.set(title="Lemma 4.2", xlabel="iterations $N$")
+right.set_ylabel("$L$ × the sum of the steps")
 right.legend()
 lab.show(figure, "Three energies fall, and three sums of steps keep up with a line")
 

@@ -55,7 +55,7 @@ for point in [1.0, 1.0], [0.3, -2.0]:
 
 # %% jupyter={"source_hidden": true}
 # Draw the arrows of -F, and the circle that they trace through the start.
-figure, ax = plt.subplots(figsize=(6, 3.9))
+figure, ax = plt.subplots(figsize=(5.6, 3.9), layout="compressed")
 lab.plot_field(ax, F, -2, 2, count=13)
 circle = plt.Circle((0, 0), np.sqrt(2), fill=False, linestyle="--", label="exact flow")
 ax.add_patch(circle)
@@ -229,9 +229,8 @@ for method, result in runs.items():
     lab.assert_same(predicted, measured, tolerance=1e-4)
     numbers = f"{step:.3f}", f"{predicted:.4f}", f"{measured:.4f}"
     rows.append([lab.label(method), *numbers, result.nit])
-lab.table(
-    ["method", "τ", "predicted rate", "measured rate", "iterations to 1e-8"], rows
-)
+header = "method", "τ", "predicted rate", "measured rate", "iterations to 1e-8"
+lab.table(header, rows)
 
 # %% [markdown]
 # The equation is right to four digits. So we can trust it for all the steps that we did not run.

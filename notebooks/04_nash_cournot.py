@@ -291,9 +291,7 @@ lab.paper.compute("table1", "figure2")
 
 # %%
 lab.paper.iterations_by_r()
-lab.show(
-    lab.paper.figure(2), "Figure 2: the curve for r = 0.1 ends first in each panel"
-)
+lab.show(lab.paper.figure(2), "Figure 2: in each panel, r = 0.1 ends first")
 
 # %% [markdown]
 # *Figure 2. On both markets, $r = 0.1$ finishes first, and its neighbours 0.05 and 0.4 are close

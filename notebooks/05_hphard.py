@@ -205,8 +205,8 @@ for name in "frb-l", "agraal", "aprg-adp":
 everyone = fixed | adaptive
 counts = [f"{run.nit:,}" for run in fixed.values()]
 counts += [lab.about(run.nit) for run in adaptive.values()]
-outcomes = map(lab.outcome, everyone.values())
-lab.table(["", *map(lab.label, everyone)], [["iterations", *counts], ["", *outcomes]])
+rows = [["iterations", *counts], ["outcome", *map(lab.outcome, everyone.values())]]
+lab.table(["", *map(lab.label, everyone)], rows)
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.5), sharey=True)
 lab.plot_residuals(left, fixed, by="iterations")
@@ -270,9 +270,7 @@ for instance, count in lab.paper.fixed_step_counts().items():
 lab.table(["count × advance", *map(lab.label, advance)], rows)
 
 # %%
-lab.show(
-    lab.paper.figure5_rescaled(advance), "The three curves lie on top of each other"
-)
+lab.show(lab.paper.figure5_rescaled(advance), "Three curves lie on top of each other")
 
 # %% [markdown]
 # *Figure 5 again, with each method's iterations multiplied by its advance. The three curves
@@ -351,9 +349,8 @@ papers_step, longer_step = 1 / small.lipschitz, 0.99 / true_L
 papers_count = lab.paper.record("table2", m=200, method="aprg").iterations
 
 observed = small.solve(method="aprg", step=longer_step, tol=1e-6).nit
-print(
-    f"Predicted: {papers_count * papers_step / longer_step:.0f}. Observed: {observed}."
-)
+predicted = papers_count * papers_step / longer_step
+print(f"Predicted: {predicted:.0f}. Observed: {observed}.")
 
 # %% [markdown]
 # ### 2. Can the sawtooth beat the best fixed step?

@@ -185,9 +185,7 @@ for ax, (name, count) in zip(lower.subplots(1, 3), moments.items(), strict=True)
     lab.plot_image(ax, result.x, f"aPRG-adp {name}: {scores[-1]:.1f} dB")
 best, last = (lab.about(quality["aprg-adp"][n - 1], ".1f") for n in (peak, iterations))
 print(f"aPRG-adp's best image has {best} dB, and its last image has {last} dB.")
-lab.show(
-    figure, "Falling residuals, scores that peak early, and three images of a head"
-)
+lab.show(figure, "Falling residuals, scores that peak early, and three heads")
 
 # %% [markdown]
 # *With the default parameters, aPRG-adp lowers the residual faster than aGRAAL does. But the image
@@ -252,9 +250,7 @@ figure, ax = plt.subplots()
 rows = []
 for method, scores in scores_of.items():
     ax.plot(np.arange(1, 1001), scores, **lab.line(method))
-    best, last = (
-        lab.about(value, ".1f") + " dB" for value in (scores.max(), scores[-1])
-    )
+    best, last = (f"{lab.about(s, '.1f')} dB" for s in (scores.max(), scores[-1]))
     rows.append([lab.label(method), best, lab.roughly(scores.argmax() + 1), last])
 ax.set(xlabel="iteration", ylabel="PSNR (dB)", ylim=(20, 27))
 ax.legend(loc="lower right")
@@ -266,9 +262,7 @@ lab.show(figure, "Three curves of image quality rise to one height and then sink
 # the sooner that happens.*
 
 # %%
-lab.show(
-    lab.paper.tomography_images(), "The phantom, its data and four reconstructions"
-)
+lab.show(lab.paper.tomography_images(), "The phantom, its data and four images of it")
 
 # %% [markdown]
 # *The best image (top right) is smoother than any of the final ones (bottom row). Of the final
@@ -336,7 +330,7 @@ print(f"With the constraint: {lab.about(psnr(positive, truth), '.1f')} dB.")
 # %% jupyter={"source_hidden": true}
 # Show both images, and where each is wrong.
 unconstrained = lab.paper.record("tomography", method="aprg-adp").images["best"]
-pair = {"The best image without it": unconstrained, "With the constraint": positive}
+pair = {"The best unconstrained": unconstrained, "With the constraint": positive}
 figure, axes = plt.subplots(2, 2, figsize=(6.6, 6))
 for (top, bottom), (name, image) in zip(axes.T, pair.items(), strict=True):
     lab.plot_image(top, image, f"{name}: {psnr(image, truth):.1f} dB")
@@ -347,8 +341,9 @@ figure.colorbar(shown, ax=axes[1], label="image − phantom")
 lab.show(figure, "Two heads and their errors; the second has a clean background")
 
 # %% [markdown]
-# *The constraint clears most of the grain from the regions that should be black. Inside the head,
-# where the densities are positive anyway, the grain remains.*
+# *The constraint clears the grain from the regions that should be black, and the skull comes out
+# sharper. Inside the head, where the densities are positive anyway, it does not help: there the
+# grain is even stronger.*
 
 # %% [markdown]
 # ## Sources

@@ -171,9 +171,8 @@ figure, ax = plt.subplots(figsize=(6.6, 3.7))
 ax.semilogy(printed, ".", markersize=1.5, color="0.5", label="the printed test")
 ax.semilogy(natural, color=lab.color("aprg-adp"), lw=0.6, label="the natural residual")
 ax.axhline(1e-8, color="k", linestyle=":", label="the tolerance")
-ax.set(
-    xlabel="iteration", ylabel="residual", title=f"aPRG-adp on the market 500/{seed}"
-)
+ax.set(xlabel="iteration", ylabel="residual")
+ax.set_title(f"aPRG-adp on the market 500/{seed}")
 ax.legend(markerscale=5)
 lab.show(figure, "Stray dots of the printed test fall far below the natural residual")
 
@@ -196,9 +195,7 @@ lab.show(figure, "Stray dots of the printed test fall far below the natural resi
 # %%
 one_iteration = np.eye(2) - np.array([[0, -1], [1, 0]]) / 2  # With τ = 1.
 modulus = np.abs(np.linalg.eigvals(one_iteration)).max()
-print(
-    f"The squared modulus is {modulus**2:.2f}. The paper's formula gives {1 + 1 / 2:.2f}."
-)
+print(f"The squared modulus is {modulus**2:.2f}, where the paper's formula has 1.5.")
 
 # %% [markdown]
 # ### The adaptive energy needs xₙ in place of xₙ₊₁

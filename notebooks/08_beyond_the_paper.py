@@ -72,10 +72,10 @@ print(f"The median slope is {np.median(slopes):.1e}.")
 # Plot each producing firm's slope against its output.
 figure, ax = plt.subplots()
 ax.loglog(outputs, slopes, "o", markersize=4)
-ax.loglog(outputs[steepest], slopes.max(), "o", color="#A33", label="the steepest firm")
+ax.loglog(outputs[steepest], slopes.max(), "o", color="#A33")
+lab.write_beside(ax, (outputs[steepest], slopes.max()), "the steepest", 40, 0, "#A33")
 ax.set(xlabel="the firm's output", ylabel="the slope of its cost")
 ax.set_title(f"The market 1000/{seed} in equilibrium")
-ax.legend()
 lab.show(figure, "A falling line of dots; the smallest firm has the steepest cost")
 
 # %% [markdown]
@@ -328,9 +328,7 @@ lab.show(figure, "Both Anderson curves plunge long before aPRG-adp arrives")
 
 # %%
 gains = lab.beyond.gains()
-lab.show(
-    lab.beyond.acceleration_figure(), "aPRG-acc's residual drops almost vertically"
-)
+lab.show(lab.beyond.acceleration_figure(), "aPRG-acc's residual falls like a stone")
 
 # %% [markdown]
 # *On the paper's two largest instances, aPRG-acc is done before aPRG-adp is well under way. The
@@ -580,9 +578,8 @@ for draw in 1, 2, 3:
     plain = instance.solve(tol=1e-10).nfev
     runs = [instance.solve(method="aprg-acc", memory=n, tol=1e-10) for n in (2, 5, 30)]
     assert all(run.success for run in runs)
-    rows.append(
-        [f"seed {draw}", *(lab.roughly(plain / run.nfev, ".1f") for run in runs)]
-    )
+    factors = [lab.roughly(plain / run.nfev, ".1f") for run in runs]
+    rows.append([f"seed {draw}", *factors])
 lab.table(["gain over aPRG-adp", "memory 2", "memory 5", "memory 30"], rows)
 
 # %% [markdown]

@@ -258,7 +258,7 @@ lab.assert_same(tolled.x, limited.x, tolerance=1e-6)
 # Draw the network without and with the toll.
 figure, (left, right) = plt.subplots(1, 2, figsize=(9.4, 3.7))
 draw_network(left, selfish.x, f"No toll: a trip takes {trips.min():.1f} minutes")
-draw_network(right, tolled.x, f"A toll of {abs(toll):.1f}: a trip costs {trip:.1f}")
+draw_network(right, tolled.x, f"With the toll: a trip costs {trip:.1f} minutes")
 lab.show(figure, "The same network twice; with the toll the shortcut carries less")
 
 # %% [markdown]
@@ -484,9 +484,8 @@ six_thousand = LinearConstraint(arrivals, lb=[-6, 0, 0], ub=[-6, 0, 0])
 for state, most in ("open", None), ("closed", 0):
     limits = [(0, most if road == "AB" else None) for road in roads]
     run = vi.solve(minutes, np.zeros(5), bounds=limits, constraints=six_thousand)
-    print(
-        f"With the shortcut {state}, a trip takes {run.multipliers[0][0]:.1f} minutes."
-    )
+    from_S = run.multipliers[0][0]
+    print(f"With the shortcut {state}, a trip takes {from_S:.1f} minutes.")
 
 # %% [markdown]
 # ### 2. Move the anchor

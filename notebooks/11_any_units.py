@@ -70,10 +70,9 @@ producers = np.flatnonzero(solution)
 true_slopes = slopes(solution)[producers]
 steepest = producers[true_slopes.argmax()]
 
-print(
-    f"{len(producers)} firms produce. The flattest has the slope {true_slopes.min():.2f}."
-)
-print("The three steepest have", np.sort(true_slopes)[-3:].round())
+print(f"{len(producers)} firms produce.")
+print(f"The flattest has the slope {true_slopes.min():.2f}.")
+print("The three steepest have the slopes", np.sort(true_slopes)[-3:].round())
 
 # %% [markdown]
 # An unknown with the slope $s$ can bear a step of about $1/s$. With a step $\tau$, it needs about
@@ -91,9 +90,7 @@ capacity[steepest] = 0
 everyone = market.solve(method="aprg-adp", max_iter=20_000)
 one_fewer = vi.solve(market.F, market.x0, vi.prox.box(0, capacity), max_iter=20_000)
 share = solution[steepest] / solution.sum()
-print(
-    f"In equilibrium, the closed firm would make a share of {share:.0e} of the output."
-)
+print(f"The closed firm's share of the total output was {share:.0e}.")
 
 # %% jupyter={"source_hidden": true} tags=["your-run"]
 # Plot the residuals and the steps of both runs.
@@ -107,7 +104,7 @@ for run, name, color in [
     left.semilogy(np.minimum.accumulate(run.history.residual), color=color, label=name)
     right.semilogy(means, color=color, label=name)
 left.set(title=f"aPRG-adp on the market {m}/{seed}", ylabel="least residual so far")
-right.set(title="Its steps", ylabel="mean of 200 steps")
+right.set(title="The steps of both runs", ylabel="mean of 200 steps")
 for ax in left, right:
     ax.set_xlabel("iteration")
     ax.locator_params(axis="x", nbins=5)
@@ -206,9 +203,7 @@ lab.show(figure, "With a step for each firm the residual plunges; with one it st
 # %% tags=["your-run"]
 learned, steps = lab.steps_of_auto(market.F, market.x0)
 lab.assert_same(learned.x, solution, tolerance=1e-6)
-print(
-    f"auto: {lab.outcome(learned)}, with {lab.roughly(learned.nfev)} calls of F in all."
-)
+print(f"auto: {lab.outcome(learned)}, with {lab.roughly(learned.nfev)} calls of F.")
 
 # %% jupyter={"source_hidden": true} tags=["your-run"]
 # Plot each producer's step over the run, and its last step against its true slope.
@@ -226,9 +221,7 @@ right.loglog(true_slopes, final_steps, "o", color="0.5", ms=5, label="learned by
 right.loglog(span[1], steps[-1, steepest], "o", color="#A33")
 right.set(xlabel="the firm's true slope", title="The last steps match the slopes")
 right.legend(loc="lower left")
-lab.show(
-    figure, "Steps fan out over the run, and end in proportion to 1 over the slope"
-)
+lab.show(figure, "The steps fan out, and end in proportion to 1 over the slope")
 
 # %% [markdown]
 # *Left: all the firms begin with the same step, and each round spreads their steps further. Right:
@@ -351,30 +344,34 @@ lab.table(["the second bakery counts in", "calls by aPRG-adp", "calls by auto"],
 # %% [markdown]
 # ### 2. A slanted valley
 #
-# Take $F(x) = Mx - b$ with 100 unknowns, where $M$ is diagonal and its slopes run from 1 to 10,000.
-# Then turn the whole problem by a random rotation, which leaves the slopes as they are but mixes
-# the unknowns. How does the turn affect aPRG-adp, and how does it affect `auto`?
+# Take $F(x) = Mx - b$ with 100 unknowns, where $M$ is diagonal and its slopes run from 1 to
+# $10^4$. Then turn the whole problem by a random rotation, which leaves the slopes as they are but
+# mixes the unknowns. How does the turn affect `auto`? What if the slopes run up to $10^6$?
 
 # %% [markdown] jp-MarkdownHeadingCollapsed=true
 # #### Solution
 
 # %% [markdown]
-# aPRG-adp does not care which way the valley points. `auto` does. When each slope belongs to one
-# unknown, new units make all the slopes equal. After the turn, every unknown has a share in every
-# slope, and `auto` is left with its Anderson steps.
+# With slopes up to $10^4$, the turn hardly matters. The problem is affine, so the Anderson steps
+# do most of the work, and they do not care which way a valley points. With slopes up to $10^6$, the
+# units count. When each slope belongs to one unknown, new units make all the slopes equal, and the
+# steeper problem is even solved sooner. After the turn, every unknown has a share in every slope,
+# and `auto` needs several times as many calls.
 
 # %%
-spread = np.geomspace(1, 1e4, 100)
 turn, _ = np.linalg.qr(np.random.default_rng(0).standard_normal((100, 100)))
 
 rows = []
-for name, axes in ("along the unknowns", np.eye(100)), ("slanted", turn):
-    valley = vi.problems.affine(axes * spread @ axes.T, -axes @ np.ones(100))
-    plain, clever = valley.solve(method="aprg-adp"), valley.solve(method="auto")
-    assert clever.success
-    count = lab.about(plain.nfev) if plain.success else "unsolved"
-    rows.append([name, count, lab.roughly(clever.nfev)])
-lab.table(["the valley runs", "calls by aPRG-adp", "calls by auto"], rows)
+for top in 1e4, 1e6:
+    spread, work = np.geomspace(1, top, 100), []
+    for basis in np.eye(100), turn:
+        valley = vi.problems.affine(basis * spread @ basis.T, -basis @ np.ones(100))
+        run = valley.solve(method="auto", tol=1e-6)
+        assert run.success
+        work.append(run.nfev)
+    rows.append([f"slopes up to {top:,.0f}", *map(lab.roughly, work)])
+lab.table(["calls of F by auto", "along the unknowns", "slanted"], rows)
+assert work[1] > 2 * work[0]
 
 # %% [markdown]
 # ## Sources

@@ -41,10 +41,11 @@ def animate(figure: Figure, draw: Callable[[int], object], frames: Sequence[int]
     for frame in frames[-1], *frames:
         draw(frame)
         figure.savefig(stream := BytesIO(), format="png", dpi=100)
-        figure.set_layout_engine("none")  # Or the panels would jump as their titles change.
         stills.append(Image.open(stream).convert("RGB"))
     plt.close(figure)
     palette = stills[0].quantize(128)
+    # Pillow matches colours coarsely, and would turn the white ground grey.
+    palette.putpalette([255 if level >= 248 else level for level in palette.getpalette() or []])
     first, *rest = (still.quantize(palette=palette, dither=Image.Dither.NONE) for still in stills)
     film = {"save_all": True, "append_images": rest, "duration": [1500, *[180] * len(rest)], "loop": 0}
     if figure.get_label() and (out := page.folder("output_dir")):

@@ -111,6 +111,6 @@ def image_quality() -> None:
         record = recalled().one("tomography", method=method)
         psnr = record.series["psnr"]
         assert psnr.argmax() < 400 and psnr[-1] < psnr.max() - 1, "the image should be best early on"
-        scores = (about(value, ".1f") + " dB" for value in (psnr.max(), psnr[-1]))
+        scores = (about(value, ".1f") + " dB" for value in (psnr.max(), psnr.max() - psnr[-1]))
         rows.append((label(method), about(record.tail_median, ".1e"), *scores))
-    page.table(["method", "median residual of the last 300 iterations", "best image", "last image"], rows)
+    page.table(["method", "median residual of the last 300 iterations", "best image", "lost by the end"], rows)
