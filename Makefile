@@ -6,7 +6,7 @@ COMMA := ,
 export PATH := $(BIN):$(PATH)
 export JUPYTER_PREFER_ENV_PATH := 1
 
-.PHONY: help install reproduce reproduce-full certificates test test-browser bench lab site lock
+.PHONY: help install reproduce reproduce-full certificates test test-notebooks test-browser bench lab site lock
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-15s %s\n", $$1, $$2}' Makefile
@@ -42,8 +42,11 @@ test: $(READY) ## Lint, types, unit tests, the pairing check and strict nbval
 	OPENBLAS_NUM_THREADS=1 "$(BIN)/pytest" -q -n 2 --dist loadfile --nbval --nbval-current-env \
 		notebooks/*.ipynb tests
 
-test-browser: $(READY) ## Open each notebook in JupyterLab; needs Chromium on PATH or in CHROMIUM
-	"$(BIN)/pytest" -q -m browser tests/test_lab.py
+test-notebooks: $(READY) ## Run each notebook with other parameters, and each cell a second time
+	OPENBLAS_NUM_THREADS=1 "$(BIN)/pytest" -q -n 2 -m slow tests/test_experimenting.py
+
+test-browser: site ## Read the notebooks in JupyterLab and on the site; needs Chromium
+	"$(BIN)/pytest" -q -m browser tests/browser
 
 bench: $(READY) ## Measure the speed targets; takes ONLY=overhead,auto (see docs/performance.md)
 	"$(BIN)/python" -m tests.bench $(ONLY)

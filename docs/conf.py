@@ -1,16 +1,20 @@
 """Sphinx settings for `make site`. The source is the checkout, and the README is the front page."""
 
 import shutil
+import sys
 from pathlib import Path
 from typing import Any
+
+sys.path.append(str(Path(__file__).parent))
 
 project = html_title = "aPRG, reproduced"
 root_doc = "README"
 include_patterns = ["README.md", "docs/*.md", "notebooks/*.ipynb"]
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions += ["sphinx-mathjax-offline", "notebook_pages"]
 html_theme = "furo"
 html_show_copyright = False
-myst_enable_extensions = ["dollarmath"]
+myst_enable_extensions = ["dollarmath", "attrs_block"]
 myst_heading_anchors = 2
 nb_execution_mode = "off"  # The notebooks are stored with their outputs, and nbval checks those.
 nb_render_markdown_format = "myst"
