@@ -143,8 +143,8 @@ figure.legend(loc="outside right center")
 lab.show(figure, "A path follows arrows across a square and stops at a star")
 
 # %% [markdown]
-# *The solver follows the arrows of $-F$ until they vanish, or until they point straight out of the
-# feasible set.*
+# *The solver overshoots once, while it is still finding its step. Then it follows the arrows of
+# $-F$ until they vanish, or until they point straight out of the feasible set.*
 #
 # With the numbers above, the second bakery is content at the star, because $F_2 = 0$. The first
 # would like to bake more, because $F_1 < 0$, but its oven is full. The black arrow points straight
@@ -171,8 +171,9 @@ lab.show(figure, "A path follows arrows across a square and stops at a star")
 #
 # The theory asks two things of $F$. It must be **monotone**, which means that
 # $\langle F(x) - F(y), x - y\rangle \ge 0$ for any two points. In one dimension this says that $F$
-# never decreases. And its slope must be bounded by a number $L$, the **Lipschitz constant**, so
-# that $\|F(x) - F(y)\| \le L\,\|x - y\|$. The paper then makes three main claims.
+# never decreases, and the gradient of any convex function is monotone too. The second demand is
+# that the slope of $F$ must be bounded by a number $L$, the **Lipschitz constant**, so that
+# $\|F(x) - F(y)\| \le L\,\|x - y\|$. The paper then makes three main claims.
 #
 # 1. aPRG converges for any step $\tau < 1/L$. Other methods that are as cheap need shorter steps.
 # 2. A formula can choose the step while the method runs, so that you need not know $L$. This
@@ -208,7 +209,7 @@ lab.count_verdicts()
 #   test than their text describes. You need the code's settings to get the published numbers.
 # - **With a fixed step, aPRG's lead comes from the step that it was given.** Its closest rival ties
 #   with it when both cover the same distance per iteration. What aPRG adds is a proof that this
-#   distance is safe.
+#   distance is safe on a wider class of problems.
 # - **aPRG-adp's lead is real, but the paper's explanation is only a part of it.** The paper says
 #   that the main rival lengthens its steps too slowly. We find that this accounts for about a third
 #   of the lead.
@@ -259,6 +260,7 @@ lab.count_verdicts()
 # |:--|:--|
 # | `lab.trace(problem, n, method=...)` | runs a method of the library for `n` iterations, and keeps all its points `x` and `y`, the values `Fy` and the steps `step` |
 # | `lab.assert_same(a, b)` | raises an error unless two arrays agree to nine digits |
+# | `lab.whole_number`, `lab.outcome` | check a parameter, and say in words how a run ended |
 # | `lab.show`, `lab.table`, `lab.say`, `lab.sliders`, `lab.plot_...` | show a figure, a table or a sentence, add sliders, or draw one panel |
 # | `lab.line`, `lab.color`, `lab.label` | give a method the same look and name in every plot |
 # | `lab.about`, `lab.roughly` | mark a number with ≈ or ∼, as explained below |
@@ -297,7 +299,8 @@ lab.count_verdicts()
 # | iteration limit | `max_iter` | the number of iterations after which a run gives up |
 #
 # Other letters, such as $c$, $m$ and $q$, are defined by the notebook that uses them. In the name
-# of a method, the ending "-L" stands for "line search".
+# of a method, the ending "-L" stands for *line search*: such a method tries out several steps in an
+# iteration, until one passes a test.
 #
 # ## Exercise
 #

@@ -79,6 +79,7 @@ def rotate(x: np.ndarray) -> np.ndarray:
 
 # %% jupyter={"source_hidden": true} tags=["your-run"]
 # Draw one step of the plain method and one step of aPRG, from the same point.
+assert tau > 0, "tau must be positive"
 here, before = np.array([0.0, 1.0]), np.array([-0.48, 0.93])
 guess = 2 * here - before
 plain_end, full_end = here - tau * rotate(here), here - tau * rotate(guess)
@@ -92,7 +93,8 @@ for ax in left, right:
     lab.write_beside(ax, (0, 0), "solution", 32, 0)
     ax.plot(*here, "ko", zorder=4)
     lab.write_beside(ax, here, "$x_n$", -4, 12)
-    ax.set(xlim=(-0.75, 0.55 + max(tau, 0.9) * 1.1), ylim=(-0.12, 1.32), aspect="equal")
+    ax.set(xlim=(-0.75, 0.55 + max(tau, 0.9) * 1.1), aspect="equal")
+    ax.set_ylim(min(-0.12, full_end[1] - 0.3), 1.32)
     ax.set_axis_off()
 lab.plot_arrow(left, here, plain_end, red)
 left.plot(*plain_end, "o", color=red)
@@ -243,7 +245,8 @@ lab.show(figure, "Two paths cross a disc to a star on its rim")
 
 # %% [markdown]
 # *The points $y_n$ run ahead and the averages $x_n$ follow. Both stay in the disc. The solution is
-# the place where the grey flow of $-F$ leaves the disc at a right angle.*
+# the place where the grey flow of $-F$ leaves the disc at a right angle. It is not the point that
+# is nearest to the centre of the swirl.*
 #
 # How does a solver know when to stop, if it cannot see the star? At a solution, a plain step goes
 # nowhere: the proximal map undoes the push of $-F$. So we measure how far one plain step of length
@@ -257,9 +260,13 @@ lab.show(figure, "Two paths cross a disc to a star on its rim")
 # %% tags=["your-run"]
 last = points[-1]
 residual = np.linalg.norm(last - onto_disc(last - swirl(last), 1))
-print("After 60 iterations, the residual is below 1e-8:", residual < 1e-8)
+size = lab.about(residual, ".0e") if residual > 1e-12 else "below 1e-12"
+print(f"After 60 iterations, the residual is {size}.")
 
 # %% [markdown]
+# A short step needs more iterations. This friendly problem also forgives steps well above 1, but
+# the rotation does not, and a theorem has to cover both.
+#
 # ## Its relatives pay more, or step less far
 #
 # aPRG is not the first cure for the rotation. All the cures let the step see a little ahead, and
@@ -279,7 +286,8 @@ print("After 60 iterations, the residual is below 1e-8:", residual < 1e-8)
 #
 # Two of these will come back often. **PRG** is aPRG without the averaging. **GRAAL** averages too,
 # but it gives the new point the weight $1 - 1/\psi$ in place of one half. Its first proof needs
-# $\psi$ to be at most the golden ratio, 1.618, and the paper takes $\psi = 1.6$.
+# $\psi$ to be at most the golden ratio, 1.618, and allows steps up to $\psi/(2L)$. The paper takes
+# $\psi = 1.6$.
 #
 # We count how often each method calls $F$ and the proximal map per iteration. Beside the counts
 # stands the longest step that its published proof allows.
@@ -289,7 +297,7 @@ print("After 60 iterations, the residual is below 1e-8:", residual < 1e-8)
 rows = []
 for name in "fb", "extragradient", "popov", "fbf", "frb", "prg", "graal", "aprg":
     bound = lab.step_limit(name, {})
-    allowed = f"{bound:.3g}" if bound else "no step is safe"
+    allowed = f"{bound:.3g}" if bound else "none suits every F"
     rows.append([lab.label(name), *lab.calls_per_iteration(name), allowed])
 lab.table(["method", "calls of F", "calls of prox", "bound on τL"], rows)
 
@@ -335,7 +343,7 @@ shrink = vi.prox.l1()
 shrunk, _ = aprg(np.zeros_like, shrink, np.array([3.0, -2.0]), 0.5, 8)
 lab.assert_same(shrunk[1:], (shrunk[:-1] + shrink(shrunk[:-1], 0.5)) / 2)
 
-linear = lab.lemmas.example("box", seed=0, bend=0).problem
+linear = lab.lemmas.example("box", seed=0, bend=0).problem  # No nonlinear term.
 for problem, should_agree in (linear, True), (boxed, False):
     prg = lab.trace(problem, 40, method="prg", step=0.1)
     frb = lab.trace(problem, 40, method="frb", step=0.1)
@@ -447,7 +455,9 @@ lab.show(figure, "The distance rises and then falls, below an energy that only f
 # 2. the slack of (P) for the step that made $y_n$, at the point $y_{n+1}$;
 # 3. $\langle F(y_n) - F(u), y_n - u\rangle$, because $F$ is monotone;
 # 4. $\zeta\,\|y_n - y_{n-1}\|^2 + \zeta\,\|y_{n+1} - y_n\|^2 - 2\tau\langle F(y_n) - F(y_{n-1}), y_n - y_{n+1}\rangle$,
-#    because $F$ is Lipschitz and $2ab \le a^2 + b^2$.
+#    for the following reason. By Cauchy–Schwarz and the Lipschitz bound, the last term is at most
+#    $2\zeta ab$ in size, where $a$ and $b$ are the lengths of the two moves. And
+#    $2ab \le a^2 + b^2$.
 #
 # The algebra is long, so we leave it to SymPy. We write every vector as a single number. That is
 # enough, because an identity between inner products that holds in each coordinate also holds for
@@ -457,7 +467,7 @@ lab.show(figure, "The distance rises and then falls, below an energy that only f
 # %%
 u, x, y, y_old, y_new, t, zeta = sp.symbols("u x y y_old y_new tau zeta")
 Fu, Fy, F_old, gu, gy, g_new = sp.symbols("F_u F_y F_old g_u g_y g_new")
-x_old, x_new = 2 * x - y, (x + y_new) / 2
+x_old, x_new = 2 * x - y, (x + y_new) / 2  # Both follow from the averaging.
 
 E = 2 * (x - u) ** 2 + zeta * (y - y_old) ** 2 - 2 * (x - y) ** 2
 E_new = 2 * (x_new - u) ** 2 + zeta * (y_new - y) ** 2 - 2 * (x_new - y_new) ** 2
@@ -582,15 +592,18 @@ lab.show(figure, "Three slacks stay positive; with a long step two turn negative
 #
 # $$\max_{u \in U} \Psi(u, \hat y_N) \le \frac{\max_{u \in U} E_1(u) + 2\|x_{N+1} - y_{N+1}\|^2}{2\tau N}$$
 #
-# for any bounded set $U$ of feasible points. The left side measures how far $\hat y_N$ is from
-# being a solution, and the paper calls it the **merit function**.
+# for any bounded set $U$ of feasible points. Notice that our candidate $\hat y_N$ now stands in the
+# *second* place of $\Psi$. By monotonicity, a solution in that place gives $\Psi(u, x^\star) \le 0$
+# for every $u$. So the left side measures how far $\hat y_N$ is from being a solution. The paper
+# calls it the **merit function**.
 #
 # The merit is usually hard to compute, but in a zero-sum game it is easy. Let one player pick a row
 # of a matrix $A$ with probabilities $p$, and let the other pick a column with probabilities $q$.
-# The first then pays the second $p^\top A q$ on average. With $U$ as the whole feasible set, the
-# merit is the **duality gap** $\max_j (A^\top p)_j - \min_i (Aq)_i$. It is what the two players
-# together could gain by changing their minds. The helper below evaluates the gap and its bound
-# along a run.
+# The first then pays the second $p^\top A q$ on average. The operator is
+# $F(p, q) = (Aq,\ -A^\top p)$, and the feasible set holds the pairs of probability vectors. With
+# $U$ as the whole feasible set, the merit is the **duality gap**
+# $\max_j (A^\top p)_j - \min_i (Aq)_i$. It is what the two players together could gain by changing
+# their minds. The helper below evaluates the gap and its bound along a run.
 
 # %%
 payments = np.random.default_rng(0).standard_normal((20, 30))
@@ -633,7 +646,10 @@ for step in 0.99, 3:
 #
 # A proof that stops at $\tau = 1/L$ does not show that the method stops there. To find out, we can
 # ask a computer for the *worst problem*. Which monotone $F$ with $L = 1$, which convex $g$, and
-# which start within distance 1 of a solution leave the largest residual after $N$ iterations?
+# which start within distance 1 of a solution leave the largest error after $N$ iterations? We
+# measure the error by $\|F(y) + \xi\|$, where $\xi$ is the input of the last proximal map minus its
+# output $y$, divided by $\tau$. This is zero at a solution, and it is never smaller than the
+# residual.
 #
 # That sounds hopeless, since there are infinitely many operators. But a run of $N$ iterations meets
 # only a few points and values, and our assumptions are linear conditions on their inner products. A
@@ -643,8 +659,9 @@ for step in 0.99, 3:
 
 # %%
 def worst_case(method: str, tau: float, steps: int) -> float:
-    """The largest ‖F(y) + ξ‖², where ξ is the slope of g that the last prox found."""
+    """The largest ‖F(y) + ξ‖² after this many steps."""
     pep = PEP()
+    # With mu=0, this class holds the monotone operators with a Lipschitz constant.
     F = pep.declare_function(LipschitzStronglyMonotoneOperatorCheap, mu=0, L=1)
     g = pep.declare_function(ConvexFunction)
     x = y = pep.set_initial_point()
@@ -747,16 +764,20 @@ lab.table(["τ", "Lemma 3.2 holds", "Lemma 3.3 holds", "the run"], rows)
 # #### Solution
 
 # %% [markdown]
-# It does not. The longest step hardly depends on $a$. The distance that the average covers per
-# iteration is $a\tau$, so a small weight only slows the method down. The sliders of [notebook
-# 03](03_rotation.ipynb) let you try weights above one half as well.
+# Hardly. A weight of 0.35 allows a step that is 1% longer than aPRG's, and a still smaller weight
+# needs a shorter step again. Meanwhile the distance that the average covers per iteration, $a\tau$,
+# falls with the weight. The sliders of [notebook 03](03_rotation.ipynb) let you try weights above
+# one half as well.
 
 # %%
 for a in 0.2, 0.35, 0.5:
-    settings = {"method": "graal", "psi": 1 / (1 - a), "max_iter": 20_000}
-    grid = np.arange(0.92, 1.3, 0.05)
-    longest = max(s for s in grid if turn.problem.solve(step=s, **settings).success)
-    print(f"a = {a:.2f}: the longest τ is {longest:.2f}, so aτ = {a * longest:.2f}")
+    settings = {"method": "graal", "psi": 1 / (1 - a), "max_iter": 500, "tol": 0}
+    safe, unsafe = 1.0, 1.3
+    for _ in range(12):  # Halve the interval in which the limit lies.
+        step = (safe + unsafe) / 2
+        residuals = turn.problem.solve(step=step, **settings).history.residual
+        safe, unsafe = (step, unsafe) if residuals[-1] < residuals[-2] else (safe, step)
+    print(f"a = {a:.2f}: the longest τ is {safe:.3f}, so aτ = {a * safe:.2f}")
 
 # %% [markdown]
 # ## Sources

@@ -81,17 +81,19 @@ lab.sliders(sawtooth, "Steps that climb and drop like a saw's teeth", r=(0.01, r
 
 # %% [markdown]
 # *The step climbs far above $1/L$ and is then cut, over and over. The flat unknown drops at the top
-# of each tooth. The steep unknown flares up at the same moment, and the short steps that follow
-# calm it again.*
+# of each tooth. The steep unknown flares up at the same moment, and dies down again during the next
+# climb.*
 #
-# Follow one tooth from left to right. While the steep unknown is tiny, the method moves along the
-# valley and sees only a gentle slope, so it lengthens its step. Soon the step is far too long for
-# the steep direction, and $u$ begins to swing ever more widely. Now the method sees a steep slope,
-# and cuts the step. A few short steps damp the swing, and the climb starts again.
+# At first the step rests below $1/L$, until the steep unknown has died down. Now follow one tooth
+# from left to right. While $u$ is tiny, the method moves along the valley and sees only a gentle
+# slope, so it lengthens its step. Soon the step is far too long for the steep direction, and $|u|$
+# shoots up. The method then sees a steep slope, and cuts the step. That stops the growth of $u$. As
+# the step climbs back through $1/L$, $u$ dies down, and the next tooth begins.
 #
 # **Try it.** After *Run All* in JupyterLab, a slider for $r$ appears above the picture. A small $r$
-# gives tall teeth with deep cuts, and a large $r$ gives low teeth. Here is what the sawtooth gains
-# for the value of `r` in the first cell:
+# makes the first rest longer and the cuts deeper. (Below about 0.01, the rest outlasts the
+# picture.) A large $r$ gives shallow cuts and a slow climb. Here is what the sawtooth gains for the
+# value of `r` in the first cell:
 
 # %% tags=["your-run"]
 fixed_run = valley.solve(method="aprg", step=0.99)
@@ -132,8 +134,9 @@ print(f"With r = {r}: {lab.about(adaptive_run.nit)}, and a mean step of {mean_st
 #
 # $$\rho = \frac{3(4 - r)}{8}, \qquad \kappa = \frac{3}{8 r \zeta} .$$
 #
-# Here $\zeta$ is a safety factor just below 1. With $r = 0.1$, the step can grow by 46% per
-# iteration. The rule starts from a first step $\tau_0$, which also stands in for $\tau_{-1}$.
+# Here $\zeta$ is a constant safety factor just below 1, and no longer the product $\tau L$ of
+# notebook 01. With $r = 0.1$, the step can grow by 46% per iteration. The rule starts from a first
+# step $\tau_0$, which also stands in for $\tau_{-1}$.
 
 # %%
 ZETA = 1 - 1e-6
@@ -169,10 +172,12 @@ for problem in valley, random_case.problem:
 
 # %% [markdown]
 # The library adds two things to the paper's rule. If you give it no first step, it measures a slope
-# $L_0$ along a tiny move and takes $\tau_0 = 1/L_0$. And if a step lands where $F$ is not finite,
-# or is wildly larger than ever before, it tries again with a shorter step.
+# $L_0$ along a tiny move and takes $\tau_0 = 1/L_0$. And it tries again with a shorter step in two
+# emergencies. One is that $F$ is not finite at the new point. The other is that $F$ changes ten
+# thousand times more than ever before, while the step is also longer than 1 over the slope that it
+# met.
 #
-# ## r trades the climb against the height
+# ## r trades a fast climb against a long resting step
 #
 # Suppose that every measured slope is the same number $L$, as it is on the rotation. Then there is
 # no sawtooth. The step settles where the brake just cancels the growth, that is, where
@@ -211,10 +216,12 @@ left.set(xlabel="$r$", title="What the rule allows", ylim=(0, 1.6))
 right.loglog(values, cost["market"], "o-", color=lab.color("aprg-adp"), label="market")
 right.loglog(values, cost["rotation"], "s-", color="0.3", label="rotation")
 right.set(xlabel="$r$", ylabel="iterations / those of the best $r$")
-right.set_title("What it costs")
+right.set(title="What it costs", ylim=(0.9, 6))
+right.set_yticks([1, 1.5, 2, 3, 5], ["1", "1.5", "2", "3", "5"])
+right.set_yticks([], minor=True)
 for ax in left, right:
     ax.axvline(0.1, color="0.6", linestyle=":", label="the paper's $r$")
-    ax.legend()
+    ax.legend(loc="center left" if ax is left else "upper right")
 lab.show(figure, "The market is cheapest near r = 0.1, the rotation near r = 2/3")
 
 # %% [markdown]
@@ -470,8 +477,8 @@ lab.show(figure, "Three energies fall, and three sums of steps keep up with a li
 
 # %% [markdown]
 # *Left: the energy never rises, even when the valley's steep unknown flares up. Right: on the
-# rotation the sum of the steps runs parallel to $cN$. On the other two problems it pulls away, and
-# that gap is what adapting gains.*
+# rotation the sum of the steps runs parallel to $cN$. With the default $r$ it pulls away on the
+# other two problems, and that gap is what adapting gains.*
 #
 # ### So the iterates converge
 #
@@ -479,10 +486,11 @@ lab.show(figure, "Three energies fall, and three sums of steps keep up with a li
 # serves both rules. The first part is where our route leaves the paper's.
 #
 # 1. **The moves die out.** At a solution, the energy falls by at least the square $S_n$, plus a
-#    multiple of $\delta_{n-1}\|y_n - y_{n-1}\|^2$. So each of these two has a finite sum. Since
-#    $\delta_n \le \rho$, the vector $\delta_n q$ inside $S_n$ tends to zero. Then the other vector
-#    inside $S_n$ must tend to zero too, and that is the stride: $y_{n+1} - x_n \to 0$, along the
-#    *whole* sequence. Since $x_n - y_n = (x_{n-1} - y_n)/2$, we also get $y_{n+1} - y_n \to 0$.
+#    multiple of $\delta_{n-1}\|y_n - y_{n-1}\|^2$. So each of these two has a finite sum. The
+#    vector $\delta_n q$ inside $S_n$ tends to zero, because
+#    $\|\delta_n q\|^2 \le \rho\,\delta_n\|q\|^2$, and those terms have a finite sum. Then the other
+#    vector inside $S_n$ must tend to zero too, and that is the stride: $y_{n+1} - x_n \to 0$, along
+#    the *whole* sequence. Since $x_n - y_n = (x_{n-1} - y_n)/2$, we also get $y_{n+1} - y_n \to 0$.
 # 2. **Some subsequence tends to a solution.** By Lemma 4.2, infinitely many steps are at least
 #    $c/(2L)$. Among those iterations, take a subsequence along which $x_n$ converges, say to
 #    $\bar x$. By part 1, $y_n$ and $y_{n+1}$ tend to $\bar x$ too. Now divide (P) for $y_{n+1}$ by

@@ -37,10 +37,11 @@ import vi_core as vi
 # %% [markdown]
 # ## A field that never points at its solution
 #
-# Recall the game from [notebook 01](01_method.ipynb). One player chooses $x_1$ to make the product
-# $x_1x_2$ large, and the other chooses $x_2$ to make it small. They move along $-F$, where
+# Recall the game from [notebook 01](01_method.ipynb). One player chooses $u$ to make the product
+# $uv$ large, and the other chooses $v$ to make it small. The point $x = (u, v)$ moves along $-F$,
+# where
 #
-# $$F(x) = (-x_2,\ x_1) .$$
+# $$F(u, v) = (-v,\ u) .$$
 
 
 # %%
@@ -61,7 +62,7 @@ circle = plt.Circle((0, 0), np.sqrt(2), fill=False, linestyle="--", label="exact
 ax.add_patch(circle)
 ax.plot(*rotation.x0, "ks", label="start")
 ax.plot(0, 0, "k*", markersize=11, label="solution")
-ax.set(xlabel="$x_1$", ylabel="$x_2$")
+ax.set(xlabel="$u$", ylabel="$v$")
 figure.legend(loc="outside right center")
 lab.show(figure, "Arrows that circle the origin clockwise")
 
@@ -99,6 +100,10 @@ def iterate(tau: float, weight: float, look_ahead: bool, steps: int) -> np.ndarr
 # reflected point. Without the look ahead it is the plain method with averaging, which the library
 # calls **averaged FB**, for forward-backward. And with a smaller weight it is the golden ratio
 # algorithm, GRAAL, whose parameter is $\psi = 1/(1 - a)$.
+#
+# The dial has a second effect. Since $y_n = x_n + \frac{1 - a}{a}(x_n - x_{n-1})$, the weight also
+# decides how far ahead we look. So turning the dial to 1 removes the reflection along with the
+# averaging. To reflect without averaging, we shall need another method, PRG.
 
 # %%
 for method, a, ahead, options in [
@@ -144,7 +149,8 @@ lab.sliders(compare, description, tau=(0.05, tau, 1.3), weight=(0.05, weight, 1)
 #   that it opens again quickly, and past 1.155 it turns outwards.
 # - Set the weight to 1. The average is then the newest point, so there is nothing to look ahead to,
 #   and the two paths become one.
-# - Set the weight to 0.7, and find a step that still works. A bolder average needs a shorter step.
+# - Set the weight to 0.6, and find a step that still works. From a weight of $2/3$ on, no step
+#   does.
 #
 # ## Averaging alone spirals out
 #
@@ -190,7 +196,7 @@ lab.show(lab.paper.figure(1), "Figure 1: aPRG spirals in, faster than PRG and GR
 #
 # ## A quadratic equation gives every rate
 #
-# Read the point $(x_1, x_2)$ as the complex number $x_1 + i x_2$. A quarter turn is then a
+# Read the point $x = (u, v)$ as the complex number $u + iv$. A quarter turn is then a
 # multiplication by $i$, so $F(x) = ix$. Our iteration becomes $x_{n+1} = x_n - i a\tau\, y_n$, and
 # the definition of the average gives $a\,y_n = x_n - (1 - a)\,x_{n-1}$.
 #
@@ -201,7 +207,7 @@ lab.show(lab.paper.figure(1), "Figure 1: aPRG spirals in, faster than PRG and GR
 #
 # This equation has two roots, and every run is a mixture of the two. The root of larger modulus
 # wins in the end, so its modulus is the rate. For aPRG we put $a = 1/2$, and for GRAAL with
-# $\psi = 1.6$ we put $a = 3/8$. The same steps for PRG give
+# $\psi = 1.6$ we put $a = 3/8$. The same calculation for PRG gives
 # $\lambda^2 = \lambda - i\tau\,(2\lambda - 1)$. That is aPRG's equation with $2\tau$ in place of
 # $\tau$.
 
@@ -256,8 +262,8 @@ lab.show(figure, "The rates of PRG and aPRG dip equally deep, at steps of 0.5 an
 # *aPRG's curve is PRG's curve, stretched to twice the width. The dots mark the steps of Figure 1:
 # aPRG's dot is near the bottom of its curve, and PRG's is not.*
 #
-# This answers our question. On the rotation, averaging does nothing but rescale the step. **It is
-# the reflection that brings the convergence.**
+# This answers our question. On the rotation, aPRG is just PRG with half the step, so its averaging
+# does nothing but rescale the step. **It is the reflection that brings the convergence.**
 #
 # It also explains Figure 1. PRG would be just as fast as aPRG if it were given the step $1/2$. The
 # paper gives it $\sqrt2 - 1 \approx 0.414$, which is PRG's published bound for a general $g$. With

@@ -25,7 +25,7 @@
 
 # %% tags=["parameters"]
 m = 500  # The number of firms in your market.
-seed = 2  # The seed that draws their costs. Seeds 2 and 4 are easy; 3 and 5 are hard.
+seed = 2  # It draws their costs. With 500 firms, 2 and 4 are easy, and 3 and 5 hard.
 r = 0.1  # The parameter of aPRG-adp in your run, with 0 < r <= 1.
 
 # %%
@@ -54,6 +54,8 @@ import vi_core as vi
 # (The paper writes $L_i$ for $k_i$.) All three numbers are drawn at random for each firm.
 
 # %% tags=["your-run"]
+library = vi.problems.nash_cournot(m, seed)  # This also checks your parameters.
+
 rng = np.random.RandomState(seed)  # The generator that the authors use.
 c = rng.uniform(1, 100, m)
 k = rng.uniform(0.5, 5, m)
@@ -94,7 +96,7 @@ market = vi.Problem(F, x0=np.ones(m), prox=vi.prox.orthant())
 
 # %% tags=["your-run"]
 somewhere = np.linspace(0.1, 9, m)
-lab.assert_same(F(somewhere), vi.problems.nash_cournot(m, seed).F(somewhere))
+lab.assert_same(F(somewhere), library.F(somewhere))
 
 # %% [markdown]
 # Before we race anything, let us see what an equilibrium looks like. We find it with `auto`, the
@@ -106,44 +108,52 @@ producing, final_price = output > 0, price(output.sum())
 
 print(f"{producing.sum()} of the {m} firms produce, {output.sum():.2f} units in all.")
 print(f"The price is {final_price:.4f}.")
+assert np.array_equal(producing, c < final_price)  # Whoever can produce at a profit.
 
 # %% jupyter={"source_hidden": true} tags=["your-run"]
 # Draw the cost curves of the cheapest firms, and the output of each.
-amounts = np.linspace(0, 1, 300)[:, None] ** 4 * 1.1 * output.max()
-curves = unit_cost(amounts)
-figure, ax = plt.subplots(figsize=(7.4, 4))
+amounts = np.geomspace(output[producing].min() / 10, 1.2 * output.max(), 200)
+curves, blue = unit_cost(amounts[:, None]), lab.color("aprg")
+figure, (left, right) = plt.subplots(1, 2, figsize=(9, 4.2), width_ratios=(2, 1))
 for firm in np.argsort(c)[: producing.sum() + 8]:
-    color = lab.color("aprg") if producing[firm] else "0.7"
-    ax.plot(amounts, curves[:, firm], color=color, linewidth=0.7, alpha=0.8)
-ax.plot(output[producing], unit_cost(output)[producing], "ko", ms=4, label="its output")
-ax.axhline(final_price, color="k", linestyle="--", label="the price")
-ax.plot([], color=lab.color("aprg"), label="a firm that produces")
-ax.plot([], color="0.7", label="a firm that stays out")
-ax.set_xscale("symlog", linthresh=1)
-ax.xaxis.set_major_formatter("{x:g}")
-ax.set(xlim=(0, amounts.max()), ylim=(0, 1.5 * final_price))
-ax.set(xlabel="output $q_i$ (logarithmic from 1 on)", ylabel="cost of one more unit")
-figure.legend(
-    handles=[ax.lines[i] for i in (-2, -4, -1, -3)], loc="outside right center"
-)
+    color = blue if producing[firm] else "0.7"
+    left.semilogx(amounts, curves[:, firm], color=color, linewidth=0.7, alpha=0.8)
+left.plot([], color=blue, label="a firm that produces")
+left.plot(output[producing], unit_cost(output)[producing], "k.", label="its output")
+left.plot([], color="0.7", label="a firm that stays out")
+left.axhline(final_price, color="k", linestyle="--", label="the price")
+left.set(xlabel="output $q_i$", ylabel="cost of one more unit")
+left.set(ylim=(0, 1.5 * final_price), title=f"The cheapest firms of {m}/{seed}")
+figure.legend(handles=left.lines[-4:], loc="outside lower center", ncols=4)
+
+near_zero = np.linspace(0, 1, 200) ** 4
+for power, dashes in (4, "-"), (1, "--"), (0.5, ":"):
+    right.plot(near_zero, near_zero ** (1 / power), dashes, label=f"β = {power}")
+right.set(xlabel="output $q$", ylabel=r"$q^{1/\beta}$", title="Three shapes near zero")
+right.legend(loc="lower right")
 lab.show(figure, "Rising cost curves, each with a dot just under the line of the price")
 
 # %% [markdown]
-# *A firm produces if its cost curve starts below the price, and it expands until the curve nearly
-# meets the price. The largest firms stop earlier, because they lose the most when the price falls.*
+# *Left: a firm produces if its cost curve starts below the price, and it expands until the curve
+# nearly meets the price. The largest firms stop earlier, because they lose the most when the price
+# falls. Right: a curve with $\beta > 1$ starts vertically.*
 #
-# Look at the left edge of the picture. Many of the curves leave the axis vertically, because for
-# $\beta_i > 1$ the power $q^{1/\beta_i}$ is infinitely steep at zero. So this $F$ has no Lipschitz
-# constant, and there is no safe fixed step. If some firm's first unit costs only slightly less than
-# the price, that firm will sit on the vertical part of its curve. This is what makes some markets
-# much harder than others.
+# Most firms have $\beta_i > 1$, and then the power $q^{1/\beta_i}$ is infinitely steep at zero. So
+# this $F$ has no Lipschitz constant, and there is no safe fixed step. If some firm's first unit
+# costs only slightly less than the price, that firm will sit on the vertical part of its curve. The
+# default market has no such firm, but with `seed = 5` you will find one, far to the left. This is
+# what makes some markets much harder than others.
 #
 # Is $F$ at least monotone? In a game that is not automatic, but here it is true. Each cost rises
-# with the firm's own output, which can only help. The two terms with the price have the Jacobian
-# matrix $\frac{2p}{3Q}\big(I + \mathbf{1}\mathbf{1}^\top - \frac53 s\mathbf{1}^\top\big)$, where
-# $s = q/Q$ holds the market shares and $\mathbf 1$ is a vector of ones. For any vector $v$ with sum
-# $t$, the bracket gives $\|v\|^2 + t^2 - \frac53 t\,\langle s, v\rangle$. That cannot be negative,
-# because $|\langle s, v\rangle| \le \|v\|$ and $\frac53 < 2$.
+# with the firm's own output, which can only help. That leaves the two terms with the price. They
+# are monotone if their matrix of derivatives $J$ has $v^\top J v \ge 0$ for every vector $v$. Let
+# $s = q/Q$ hold the market shares, and let $t$ be the sum of the entries of $v$. Differentiating
+# gives
+#
+# $$v^\top J v = \frac{2p}{3Q}\Big(\|v\|^2 + t^2 - \tfrac53\,t\,\langle s, v\rangle\Big) .$$
+#
+# Since $|\langle s, v\rangle| \le \|v\|$ and $\frac53 < 2$, the bracket is at least
+# $(\|v\| - |t|)^2$, which cannot be negative.
 #
 # ## The rivals: another formula, and a line search
 #
@@ -229,9 +239,11 @@ for ours, name in (agraal, "agraal"), (frb_l, "frb-l"):
     lab.assert_same(on_the_page.y, in_the_library.y)
 
 # %% [markdown]
-# Two more methods appear in the paper's experiment. **aPRG-adp-sr** is aPRG with the simpler
-# "specific rule" of notebook 02. **TFBF-L** is Tseng's forward-backward-forward method with a line
-# search, which [notebook 05](05_hphard.ipynb) writes out.
+# Two more methods appear in the paper's experiment. **aPRG-adp-sr** is aPRG with a simpler rule,
+# which the paper calls its *specific rule*. Like aGRAAL's, it takes the smaller of two steps: the
+# last step times a growth cap of $11/8$, and a constant divided by $\tau_{n-2}L_n^2$. Notebook 02
+# derives that constant. **TFBF-L** is Tseng's forward-backward-forward method with a line search,
+# which [notebook 05](05_hphard.ipynb) writes out.
 #
 # ## Your run
 #
@@ -268,6 +280,8 @@ lab.show(figure, "Three falling residuals, by iterations and by calls of F")
 #
 # An adaptive method's residual jumps up and down with its sawtooth. In this plot and the later
 # ones, the line follows the lower edge of those jumps, and the shading shows how high they reach.
+# The sawtooth is also chaotic: a rounding error or another first step moves a count by a few
+# percent. So you will meet slightly different counts for the same market below.
 #
 # **Try it.** With `seed = 5`, none of the three comes near the tolerance. With `r = 0.005`,
 # aPRG-adp gets stuck on a long plateau, which we explain below.
@@ -354,7 +368,7 @@ lab.show(lab.paper.figure(3), "Figure 3: residuals by time; aPRG-adp falls faste
 #
 # TFBF-L ends each iteration with a correction that can make an output negative, and there $F$ is
 # undefined. Like the authors, we project its point back on $q \ge 0$. The paper reports the same
-# failure.
+# failure. We have not established why the method then stalls.
 #
 # ### Figure 4: aPRG-adp takes longer steps
 
@@ -367,11 +381,11 @@ lab.show(lab.paper.figure(4), "Figure 4: sawtooths of steps, and their means ove
 # steps swing more widely than aGRAAL's. Right: over the whole run, aPRG-adp's mean step settles at
 # the higher level.*
 #
-# The lead does not hold at every moment. In (c), aPRG-adp's mean step drops below aGRAAL's after
-# about 350 iterations. It has reached a passage like the plateau of Figure 2, where one firm is
-# leaving the market. The paper claims longer steps only "after certain iterations", and the
-# right-hand panels bear that out. (We have smoothed their curves, by drawing the middle of the
-# range in which each moving mean wobbles.)
+# The lead does not hold at every moment. In the lower strip of (c), aPRG-adp's mean step drops
+# below aGRAAL's after about 350 iterations. It has reached a passage like the plateau of Figure 2,
+# where one firm is leaving the market. The paper claims longer steps only "after certain
+# iterations", and the right-hand panels bear that out. (We have smoothed their curves, by drawing
+# the middle of the range in which each moving mean wobbles.)
 #
 # ## The growth cap explains about a third of the lead
 #
@@ -388,8 +402,10 @@ lab.paper.iterations_by_growth_cap()
 
 # %% [markdown]
 # It is not, either on the markets or on the problems of the next two notebooks. With aGRAAL's own
-# cap, aPRG keeps most of its lead. Notice also that a larger cap helps only up to about 1.25.
-# Beyond that, the proof pays for the faster climb with a harder brake.
+# cap, aPRG keeps most of its lead. Notice also that with the specific rule, a larger cap helps only
+# up to about 1.25. Beyond that, its proof pays for the faster climb with a harder brake in every
+# iteration. (The column for 1.375 is aPRG-adp-sr.) aPRG-adp has a cap of 1.46 and escapes this,
+# because its formula pays only for the growth that it really uses.
 #
 # **Then we give aGRAAL the cap of aPRG-adp,** and change nothing else. Its proof no longer applies,
 # but our generator will run all the same.
@@ -405,10 +421,13 @@ print(f"aGRAAL with aPRG-adp's cap: {lab.about(raised.nit)}")
 print(f"aPRG-adp:                   {lab.about(leader.nit)}")
 
 # %% [markdown]
-# Both swaps give the same answer. aPRG-adp leads by a factor of about 2.4, and the cap accounts for
-# a factor of about 1.3 in that. The larger part fits a difference that the paper does not stress.
-# aPRG's average covers half of each step, while aGRAAL's covers a third. That alone is a factor of
-# 1.5.
+# Both swaps give the same answer. aPRG-adp leads by a factor of about 2.4, which is about
+# $1.3 \times 1.8$. The cap accounts for the 1.3. On a logarithmic scale, where factors add up, that
+# is nearly a third of the lead.
+#
+# Most of the 1.8 fits a difference that the paper does not stress. aPRG's average covers half of
+# each step, while aGRAAL's covers a third, and that alone is a factor of 1.5. These runs do not
+# explain the remaining factor of 1.2.
 #
 # ## Verdict
 

@@ -50,17 +50,22 @@ import vi_core as vi
 #
 # - $NN^\top$, for a random square matrix $N$, is symmetric and has no negative eigenvalue. It makes
 #   a bowl that is steep in some directions and almost flat in others.
-# - $S = B - B^\top$, for another random matrix $B$, is *skew-symmetric*. It adds a swirl, like the
-#   rotation of [notebook 03](03_rotation.ipynb). Because of it, $F$ is not the gradient of any
-#   function.
+# - $S = B - B^\top$, for another random matrix $B$, is *skew-symmetric*. It adds a slight swirl,
+#   like the rotation of [notebook 03](03_rotation.ipynb). Because of it, $F$ is not the gradient of
+#   any function.
 # - $D$ is diagonal, and keeps the flattest directions from being completely flat.
+#
+# The operator is monotone, because $v^\top S v = 0$ for every $v$, and the other two parts can only
+# add to that.
 #
 # The paper's text and its tables describe different instances. We build the ones behind the tables,
 # which we worked out from the authors' code. There $D$ is drawn from $(0, 100)$, where the text has
-# $(0, 0.3)$, and $S$ gets a small random diagonal of its own. [Notebook 07](07_audit.ipynb) runs
-# the text's version too.
+# $(0, 0.3)$, and $S$ gets a small random diagonal of its own, which the other parts outweigh.
+# [Notebook 07](07_audit.ipynb) runs the text's version too.
 
 # %% tags=["your-run"]
+library = vi.problems.hphard(m, feasible, seed)  # This also checks your parameters.
+
 rng = np.random.RandomState(seed)  # The authors' generator, in their order of draws.
 N = rng.uniform(-5, 5, (m, m))
 B = rng.uniform(-2.5, 2.5, (m, m))
@@ -86,7 +91,6 @@ def F(x: np.ndarray) -> np.ndarray:
 # sum of all squared entries. It also uses that number as the Lipschitz constant.
 
 # %% tags=["your-run"]
-library = vi.problems.hphard(m, feasible, seed)  # This also checks your parameters.
 project = {"C1": vi.prox.simplex(m), "C2": vi.prox.box(-2, 5)}[feasible.upper()]
 size = norm(M, "fro")
 
@@ -186,8 +190,9 @@ lab.assert_same(on_the_page.y, lab.trace(small, 40, method="tfbf-l", step=1e-4).
 # ## Your run
 #
 # We race seven methods on your problem, down to a relative residual of $10^{-6}$. Three have a
-# fixed step, and each of those gets the step that the paper gives it: PRG, GRAAL and aPRG, which
-# [notebook 01](01_method.ipynb) introduced. The other four find their own steps.
+# fixed step, and [notebook 01](01_method.ipynb) introduced them. The paper gives PRG the step
+# $0.41/\|M\|$, GRAAL $0.8/\|M\|$ and aPRG $1/\|M\|$, and so do we. The other four find their own
+# steps.
 
 # %% tags=["your-run"]
 step_times_size = {"prg": 0.41, "graal": 0.8, "aprg": 1.0}
@@ -219,7 +224,10 @@ lab.show(figure, "Falling residuals of three fixed-step and four adaptive method
 # %% [markdown]
 # *With the default parameters, aPRG is the first of the fixed-step methods, and aPRG-adp is the
 # first of the adaptive ones. Compare the two horizontal axes: finding its own step makes aPRG more
-# than ten times faster.*
+# than ten times faster than it is with the paper's cautious step.*
+#
+# Against the longest step that the theorem allows, the gain is nearer to three, as the exercises
+# show.
 #
 # The default instance is one of the paper's, so you will meet its three fixed-step counts again in
 # Table 2.
@@ -255,9 +263,10 @@ lab.show(lab.paper.figure(5), "Figure 5: three curves of one shape; aPRG's ends 
 # a simple reason. With steps this short, looking ahead makes almost no difference, and each method
 # just follows the flow of $-F$. All that matters is how far it gets per iteration.
 #
-# PRG moves by its whole step. aPRG's average moves by half of its step, and GRAAL's by $3/8$ of its
-# step. We call the resulting distance, in units of $1/\|M\|$, the method's **advance**. If our
-# explanation is right, then the count times the advance should be the same for all three methods.
+# PRG moves by its whole step. aPRG's average moves by half of its step, and GRAAL's by
+# $1 - 1/\psi = 3/8$ of its step, since it has $\psi = 1.6$. We call the resulting distance, in
+# units of $1/\|M\|$, the method's **advance**. If our explanation is right, then the count times
+# the advance should be the same for all three methods.
 
 # %%
 advance = {"prg": 0.41 * 1, "graal": 0.8 * 3 / 8, "aprg": 1.0 * 1 / 2}
@@ -311,14 +320,16 @@ lab.show(lab.paper.figure(6), "Figure 6: by time, both aPRG rules lead, then aGR
 # the slowest.*
 #
 # On the box, the two aPRG rules are only a few percent apart, and so are the two line searches.
-# Gaps that small can change sides from one timing to the next.
+# There the clock even reverses the count: TFBF-L makes more calls than FRB-L, and finishes a little
+# sooner. Gaps that small can change sides from one timing to the next.
 #
 # Our seconds cannot be compared with the paper's, and not only because the computers differ. The
 # authors evaluate $F$ a second time in each iteration, just for the residual, while we reuse the
 # value that the method has computed. And from $m = 1000$ up, the library multiplies by a 16-bit
-# copy of $M$, which is quicker to read from memory. It applies that copy only to the small
-# difference from a recent point where $F$ is known exactly, and it confirms each final residual in
-# full precision. [This hardly changes the
+# copy of $M$, which is quicker to read from memory. It applies that copy $\tilde M$ only to the
+# small difference from a recent point $z$ where $F$ is known exactly, as
+# $F(y) \approx F(z) + \tilde M(y - z)$. It also confirms each final residual in full precision.
+# [This hardly changes the
 # counts](../docs/performance.md#the-compact-product-hardly-changes-a-count), although exercise 3
 # shows how easily a cheaper product could.
 #
@@ -376,14 +387,16 @@ print(f"Its mean step is {lab.about(mean_step, '.1f')} / L.")
 # ### 3. Two kinds of error
 #
 # Which slows an adaptive method more? The first choice is a fixed error of one part in $10^5$ in
-# every entry of $M$. The second is fresh random noise in every call of $F$, of only a millionth of
-# the size of the last move. (Single-precision arithmetic makes noise of the second kind.)
+# every entry of $M$. The second is fresh random noise in every call of $F$, of only a few
+# millionths of $L\,\|y_n - y_{n-1}\|$, which is the most that the last move could change $F$. (If
+# we multiplied each move by $M$ in single precision, we would get noise of this second kind.)
 
 # %% [markdown] jp-MarkdownHeadingCollapsed=true
 # #### Solution
 
 # %% [markdown]
-# The noise does more harm, although it is the smaller error. We put it in the 20 steepest
+# The fixed error slows neither method. The noise is the smaller error, and yet it costs aGRAAL
+# nearly a tenth more iterations, while aPRG-adp hardly notices. We put the noise in the 20 steepest
 # directions, and we average over four first steps, because single runs scatter.
 
 # %%

@@ -45,6 +45,7 @@ import vi_core as vi
 # **sinogram**.
 
 # %% tags=["your-run"]
+lab.whole_number("iterations", iterations)
 scan = vi.problems.tomography(size, angles)
 phantom, sinogram = scan.data["phantom"], scan.data["sinogram"]
 
@@ -105,16 +106,20 @@ print(f"There are {A.shape[0]:,} measurements, for {A.shape[1]:,} unknown pixels
 # ## Averaged projections give a monotone operator
 #
 # Each measurement is one linear equation, $\langle A_i, x\rangle = b_i$, where $A_i$ is a row of
-# $A$. The images that satisfy it form a hyperplane. Projecting $x$ on that hyperplane spreads the
-# error of this one measurement back along its ray.
+# $A$. The images that satisfy it form a hyperplane. Projecting $x$ on that hyperplane gives
+#
+# $$x - \frac{\langle A_i, x\rangle - b_i}{\|A_i\|^2}\,A_i .$$
+#
+# This spreads the error of one measurement back along its ray.
 #
 # Let $T(x)$ project $x$ on each of the $m$ hyperplanes, and take the mean of the results. We look
 # for an image that $T$ leaves unchanged. That is a zero of
 #
 # $$F(x) = x - T(x) = \frac1m \sum_{i=1}^m \frac{\langle A_i, x\rangle - b_i}{\|A_i\|^2}\,A_i .$$
 #
-# This $F$ is the gradient of a weighted sum of squared errors, which is convex. So $F$ is monotone.
-# There is no constraint, and the residual is simply $\|F(x)\|$.
+# This $F$ is the gradient of $\frac1{2m}\sum_i (\langle A_i, x\rangle - b_i)^2/\|A_i\|^2$, a sum of
+# squared errors, which is convex. So $F$ is monotone. There is no constraint, and the residual is
+# simply $\|F(x)\|$.
 
 # %% tags=["your-run"]
 squared_lengths = A.multiply(A).sum(axis=1)
@@ -179,20 +184,23 @@ left.set_title(f"{size} × {size} pixels, {angles} angles")
 for method, scores in quality.items():
     right.plot(np.arange(1, len(scores) + 1), scores, **lab.line(method))
 right.set(xlabel="iterations", ylabel="PSNR (dB)", title="The quality of the image")
-moments = {"early": max(1, peak // 4), "at its best": peak, "at the end": iterations}
+moments = {"Early": max(1, peak // 3), "Best": peak, "Last": iterations}
 for ax, (name, count) in zip(lower.subplots(1, 3), moments.items(), strict=True):
     result, scores = reconstruct("aprg-adp", count)
-    lab.plot_image(ax, result.x, f"aPRG-adp {name}: {scores[-1]:.1f} dB")
+    lab.plot_image(ax, result.x, f"{name}: iteration {count}, {scores[-1]:.1f} dB")
+    right.plot(count, scores[-1], "o", color=lab.color("aprg-adp"))
 best, last = (lab.about(quality["aprg-adp"][n - 1], ".1f") for n in (peak, iterations))
 print(f"aPRG-adp's best image has {best} dB, and its last image has {last} dB.")
 lab.show(figure, "Falling residuals, scores that peak early, and three heads")
 
 # %% [markdown]
-# *With the default parameters, aPRG-adp lowers the residual faster than aGRAAL does. But the image
-# does not keep improving: it goes from blurred to sharp, and then to grainy.*
+# *With the default parameters, aPRG-adp lowers the residual faster than aGRAAL does. But aPRG-adp's
+# image, shown at the three dots, does not keep improving. It goes from blurred to sharp, and then
+# to grainy.*
 #
 # **Try it.** With `angles = 12` there are far too few shadows, and streaks appear. With
-# `iterations = 20` the run ends before the image is sharp.
+# `iterations = 20` the run ends before the image is sharp. With `size = 32` the rays are short but
+# the noise is as large as before, so the last image is worse than the black start.
 #
 # ## The paper's experiment
 #
@@ -265,7 +273,8 @@ lab.show(figure, "Three curves of image quality rise to one height and then sink
 lab.show(lab.paper.tomography_images(), "The phantom, its data and four images of it")
 
 # %% [markdown]
-# *The best image (top right) is smoother than any of the final ones (bottom row). Of the final
+# *The yellow frames enlarge the three small spots near the bottom of the head, in more contrast.
+# The best image (top right) is smoother than any of the final ones (bottom row). Of the final
 # images, the slowest method's is the least grainy.*
 #
 # The broad shapes converge first. What is left in the residual after that is mostly noise, and
@@ -342,7 +351,7 @@ lab.show(figure, "Two heads and their errors; the second has a clean background"
 
 # %% [markdown]
 # *The constraint clears the grain from the regions that should be black, and the skull comes out
-# sharper. Inside the head, where the densities are positive anyway, it does not help: there the
+# sharper. In the grey tissue, where the densities are positive anyway, it does not help: there the
 # grain is even stronger.*
 
 # %% [markdown]

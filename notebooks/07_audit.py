@@ -23,8 +23,8 @@
 # is what we found, in the order of the sections below.
 #
 # 1. **The tables reproduce.** All 72 published runs agree with ours.
-# 2. **The text misdescribes two settings:** the HpHard matrix and the stopping test. The ranking of
-#    the methods survives both.
+# 2. **The text misdescribes two settings:** the HpHard matrix and the stopping test. The winner
+#    survives both.
 # 3. **A few formulas have slips.** None of them changes a theorem.
 # 4. **The proof for the adaptive method has five gaps.** They can be closed, and the theorem is
 #    true.
@@ -33,9 +33,19 @@
 #
 # The last section lists every claim that we tested. That we can be so exact is owed to the authors,
 # who published their code.
+#
+# If you come here before the experiments, you will need a few of their names.
+#
+# | name | meaning |
+# |:--|:--|
+# | market 500/2 | the market of [notebook 04](04_nash_cournot.ipynb), with 500 firms and the seed 2. The paper's Table 1 has ten such markets |
+# | C1 1000, C2 200 | HpHard, the linear problem of [notebook 05](05_hphard.ipynb), with 1000 unknowns on a simplex or 200 in a box. Table 2 solves it with fixed steps, and Table 3 with adaptive ones |
+# | tomography | the reconstruction of an image in [notebook 06](06_tomography.ipynb). An image's score is in decibels (dB), and higher is better |
+# | FRB-L, TFBF-L | two rivals that find each step by a *line search*: they try it, and shorten it until it passes a test |
+# | Frobenius norm | the root of the sum of a matrix's squared entries. It is at least the *spectral norm*, which is the true Lipschitz constant |
 
 # %% tags=["parameters"]
-seed = 2  # The market of 500 firms on which you compare the stopping tests. Try 4.
+seed = 2  # Your market in section 2. Try 4; most others are too hard to finish there.
 first_step = 100.0  # Your first step on the rotation, in section 4. Try 0.001.
 
 # %%
@@ -74,6 +84,13 @@ lab.show(lab.paper.scorecard(), "Our counts and residuals against the published 
 # than 2%. (c) The runs that reach the iteration limit end within the grey band, a factor of 3, of
 # the published residual.*
 #
+# The residual of an adaptive method oscillates, so its very last value is partly luck. For the runs
+# that reach the limit, we therefore also give the median of the last 300 iterations.
+
+# %%
+lab.audit.runs_at_the_limit()
+
+# %% [markdown]
 # ### Why we allow any tolerance
 #
 # The authors draw their first step at random, so we cannot copy it. And the adaptive steps are
@@ -95,9 +112,10 @@ lab.show(lab.audit.first_step_figure(), "Twenty counts scatter within each toler
 lab.audit.mean_ratios()
 
 # %% [markdown]
-# Over all instances, the two codes agree to within a percent. So the published count on 500/2 looks
-# like a slow run. In any case, such differences are tiny beside the factor of two between aPRG-adp
-# and aGRAAL.
+# On average, our aGRAAL needs only half a percent fewer iterations than the authors'. So most of
+# the gap on 500/2 looks like a slow run, although we cannot rule out a small difference between the
+# codes. In any case, such differences are tiny beside the factor of two between aPRG-adp and
+# aGRAAL.
 #
 # ## 2. The text misdescribes two settings
 #
@@ -131,7 +149,7 @@ lab.audit.as_written(3)
 #
 # The text says that a run stops when this number is small:
 #
-# $$\big\|y_{n+1} - P_C\big(x_n - F(y_n)\big)\big\| .$$
+# $$r_n = \big\|y_{n+1} - P_C\big(x_n - F(y_n)\big)\big\| .$$
 #
 # Now $y_{n+1}$ is itself $P_C(x_n - \tau_n F(y_n))$. So the printed test compares a step of length
 # $\tau_n$ with a step of length 1. It is small whenever $\tau_n$ happens to be near 1, and for
@@ -171,6 +189,9 @@ figure, ax = plt.subplots(figsize=(6.6, 3.7))
 ax.semilogy(printed, ".", markersize=1.5, color="0.5", label="the printed test")
 ax.semilogy(natural, color=lab.color("aprg-adp"), lw=0.6, label="the natural residual")
 ax.axhline(1e-8, color="k", linestyle=":", label="the tolerance")
+for stop in np.flatnonzero(printed <= 1e-8)[:1]:
+    ax.plot(stop, printed[stop], "ko", fillstyle="none", markersize=11)
+    lab.write_beside(ax, (stop, printed[stop]), "the printed test stops", -70, -14)
 ax.set(xlabel="iteration", ylabel="residual")
 ax.set_title(f"aPRG-adp on the market 500/{seed}")
 ax.legend(markerscale=5)
@@ -178,10 +199,10 @@ lab.show(figure, "Stray dots of the printed test fall far below the natural resi
 
 # %% [markdown]
 # *On the default market, the stray dots far below the band are the iterations whose step came close
-# to 1. The first of them to cross the tolerance would end the run too early.*
+# to 1. The first of them to cross the tolerance, which is ringed, would end the run too early.*
 #
-# On that market the printed test stops every method before it has solved the problem. But aPRG-adp
-# comes first under either test.
+# On that market the printed test stops every method before it has solved the problem. aPRG-adp
+# comes first under either test, but under the printed one, aGRAAL overtakes FRB-L.
 #
 # ## 3. Five slips in the formulas
 #
@@ -232,13 +253,14 @@ for version, as_printed in ("as printed", True), ("corrected", False):
 #
 # It takes $a$ and $b$ to be the lengths of two vectors. Then it replaces $a + b$ by the length of
 # the vectors' sum, which is smaller by the triangle inequality. That is allowed only if the factor
-# in front is not negative. But in the proof $v = \frac32 - 2\delta_n$, where $\delta_n$ is the
-# growth of the step. So the factor is negative whenever $\delta_n > 3/4$, which includes every step
-# that grows.
+# in front is not negative. But in the proof $u = 2\delta_n$ and $v = \frac32 - 2\delta_n$, where
+# $\delta_n$ is the growth of the step. So the factor is negative whenever $\delta_n > 3/4$, which
+# includes every step that grows.
 #
-# The inequality that the paper wants is true all the same. Apply Fact 2.3 to the *vectors*
-# directly. The difference between its two sides is then $\|ua - vb\|^2/(u + v)$, which cannot be
-# negative. This is the square $S_n$ of notebook 02.
+# The inequality that the paper wants is true all the same. Apply Fact 2.3 directly to the
+# *vectors*, which are $a = y_{n+1} - y_n$ and $b = y_n - x_n$. The difference between its two sides
+# is then $\|ua - vb\|^2/(u + v)$, which cannot be negative. This is the square $S_n$ of notebook
+# 02.
 
 # %%
 u, v = 2.0, -0.5  # Their values in the proof when the step stays the same.
@@ -271,7 +293,7 @@ assert factor * norm(a + b) ** 2 <= u * a @ a + v * b @ b  # but its conclusion 
 # $c_1 = 2\sqrt{\zeta r(4 - r - \frac83\delta_n)}$. This is bounded below as long as the step
 # shrinks. But it tends to zero as $\delta_n$ approaches the growth cap, and the proof of (i) uses
 # the claim on steps that may be growing. On the rotation, a long first step makes $\tau_1 + \tau_3$
-# as small as we please.
+# as small as we please, and Claim 2 welcomes a long first step.
 #
 # **Gap 2. Claim 2 asks for something that the algorithm does not ask for.** The algorithm accepts
 # any positive first step, and it does not know $L$. After a short first step, the mean of the early
@@ -291,18 +313,22 @@ lab.table(
 
 # %% jupyter={"source_hidden": true} tags=["your-run"]
 # Plot the steps that follow your first step.
-recovery = rotation.solve(step=first_step, max_iter=50).history.step
+recovery = rotation.solve(step=first_step, max_iter=100).history.step
 figure, ax = plt.subplots(figsize=(6.4, 3.2))
-lab.plot_steps(ax, recovery, "aprg-adp")
+ax.semilogy(recovery, ".-", color=lab.color("aprg-adp"), linewidth=0.8)
+ax.set(xlabel="$n$", ylabel=r"step $\tau_n$")
 ax.axhline(lab.lemmas.resting_step(0.1), color="k", ls=":", label="the resting step")
-ax.set_title(f"aPRG-adp on the rotation, from a first step of {first_step:g}")
+ax.set_title(f"aPRG-adp on the rotation, from a first step of {recovery[0]:g}")
 ax.legend()
 lab.show(figure, "The steps start far from the resting step and then settle on it")
 
 # %% [markdown]
 # *A first step that is much too long, like the default one, is followed by steps that are much too
-# short. So no lower bound holds for all runs. Yet the steps always recover, and that is all the
-# theorem needs.*
+# short. So no lower bound holds for all runs. Yet the steps recover, by a factor of ten in every
+# six iterations, and that is all the theorem needs.*
+#
+# (If you ask for a first step above about $10^4$, the library shortens it. The paper's rule has no
+# such guard.)
 #
 # **Gap 3. Lemma 4.2(ii) ends without its contradiction.** The proof finds that the mean step lies
 # below a bound that tends to $C$, and sets this against "the mean is at least $C$". But both can be
@@ -341,8 +367,9 @@ print(f"The lag of the average never falls below {min(lags):.2f}.")
 #   minus a constant, for any first step. Here $c/L$ is the resting step. This replaces Lemma
 #   4.2(i), and closes gaps 1 and 2.
 # - Part (ii) follows for any $C < c/L$, which closes gap 3. Infinitely many steps are at least $C$.
-#   If all the late ones had a growth below $\varpi < 1$, then each would come after a longer one,
-#   and the steps would shrink geometrically.
+#   Suppose that all the late ones had a growth below $\varpi < 1$. Then the step before such a step
+#   is longer than $C/\varpi$, so the same holds for that one, and so on backwards. Going back from
+#   ever later steps would make one fixed step as long as we please, which is absurd.
 # - The square $S_n$, which the paper throws away, makes $y_{n+1} - x_n$ vanish along the whole
 #   sequence. So Lemma 3.1 is not needed, which closes gap 4.
 # - The limit is chosen among the long steps, which closes gap 5.
@@ -438,9 +465,10 @@ lab.audit.image_quality()
 # **The problems.** There are 24 affine problems, that is, with $F(x) = Mx + q$. Six are small
 # HpHard instances, with $m = 100$ on both sets. The other 18 come from [six
 # families](../vi_core/paper/suite.py): random matrices on a ball and on a box, matrices that are
-# mostly skew-symmetric, singular ("degenerate") problems, the lasso, and matrix games. Each has
-# three seeds that the paper did not use. A second field holds twelve new markets of 100 firms,
-# where only the adaptive methods can start. We leave TFBF-L out of that field, because it stalls.
+# mostly skew-symmetric, singular ("degenerate") problems, sparse regression (the lasso), and matrix
+# games. Each has three seeds that the paper did not use. A second group holds twelve new markets of
+# 100 firms, where only the adaptive methods can start. We leave TFBF-L out of that group, because
+# it stalls.
 #
 # **The rules.** The cost is the number of calls of $F$ until the residual is below $10^{-6}$, with
 # a limit of 100,000 iterations. PRG is not charged for the extra call that only its residual needs.
@@ -452,8 +480,9 @@ lab.audit.image_quality()
 lab.show(lab.race.figure(), "A row of dots for each method; aPRG-adp's are mostly at 1")
 
 # %% [markdown]
-# *Each dot is one problem, and further left is better. A dot at 1 is a win, and the black bar is
-# the method's median. aPRG-adp wins most often, but it also has a few poor results.*
+# *Each dot is one problem, and further left is better. The black bar is the method's median. A dot
+# at 1 is a win or a tie, and the number beside the name counts those. aPRG-adp wins most often, but
+# it also has a few poor results.*
 #
 # The next table shows where those come from. Each entry is the median, within a family, of the
 # method's cost divided by the winner's.
@@ -470,10 +499,10 @@ lab.race.wins_and_losses()
 # circle, as on the rotation, and aGRAAL is several times faster. On the new markets, which are the
 # only nonlinear problems here, it is nearly always the cheapest.
 #
-# Among the fixed-step methods, the old extragradient method is the most reliable. aPRG, Popov's
-# method and FRB have almost the same costs, as notebook 01 leads us to expect. aPRG does beat the
-# two rivals that the paper chose, PRG and GRAAL. (PRG has its general bound here. Since these
-# problems are affine, it could go up to $1/(2L)$, and it would then be FRB.)
+# Among the fixed-step methods, the old extragradient method has the lowest median cost. aPRG,
+# Popov's method and FRB have almost the same costs, as notebook 01 leads us to expect. aPRG does
+# beat the two rivals that the paper chose, PRG and GRAAL. (PRG has its general bound here. Since
+# these problems are affine, it could go up to $1/(2L)$, and it would then be FRB.)
 #
 # Three seeds per family are a small sample, and a win by a few percent is within the scatter that
 # the first step causes.

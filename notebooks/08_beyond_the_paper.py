@@ -26,7 +26,7 @@
 # %% tags=["parameters"]
 seed = 3  # Your market of 1000 firms. The paper's method fails on seeds 2 and 3.
 memory = 30  # How many past iterations your Anderson steps may use.
-tv_weight = 4.0  # How strongly your reconstruction prefers flat regions.
+tv_weight = 4.0  # How strongly your image prefers flat regions. It must be positive.
 
 # %%
 import matplotlib.pyplot as plt
@@ -55,7 +55,7 @@ import vi_core as vi
 
 # %% tags=["your-run"]
 market = vi.problems.nash_cournot(1000, seed)
-c, k, beta = market.data["c"], market.data["L"], market.data["beta"]
+c, k, beta = market.data["c"], market.data["L"], market.data["beta"]  # Our k is its L.
 equilibrium = lab.market_equilibrium(market)
 
 active = np.flatnonzero(equilibrium)  # The firms that produce.
@@ -79,7 +79,7 @@ ax.set_title(f"The market 1000/{seed} in equilibrium")
 lab.show(figure, "A falling line of dots; the smallest firm has the steepest cost")
 
 # %% [markdown]
-# *The smaller a firm's output, the steeper its cost. In the default market, one firm is almost a
+# *Small firms tend to have steep costs. In the default market, one firm is almost a
 # hundred thousand times steeper than a typical one.*
 #
 # The step has to be short enough for the steepest firm, and so all the others crawl.
@@ -161,7 +161,8 @@ lab.show(figure, "One residual stays high, and the other plunges to 1e-8")
 
 # %% [markdown]
 # *The method and the equilibrium are the same, and only the split differs. The split model is
-# solved in a few hundred iterations, while the paper's model has barely started.*
+# solved in a few hundred iterations. In the default market, the paper's model has barely started by
+# then.*
 #
 # Here are all ten of the paper's markets. The last column says whether the answer is within
 # $10^{-6}$ of the root search for every firm.
@@ -175,7 +176,8 @@ for name, (firms, draw) in lab.paper.market_names().items():
     confirmed = np.abs(run.x - lab.market_equilibrium(original)).max() <= 1e-6
     unsplit = lab.beyond.market_count(firms, draw, "aprg-adp", "iterations")
     rows.append([name, unsplit, lab.about(run.nit), confirmed])
-lab.table(["iterations", "paper's model (recorded)", "split model", "confirmed"], rows)
+models = "iterations in the paper's model (recorded)", "in the split model"
+lab.table(["market", *models, "confirmed"], rows)
 
 # %% [markdown]
 # Every market is now easy, and all are about equally easy. The count also grows only slowly with
@@ -193,8 +195,10 @@ split_counts = lab.beyond.split_counts()
 # ### One Anderson step
 #
 # aPRG-adp remembers only its last two points. That is wasteful. Near a solution, $F$ is almost
-# affine, and it no longer changes which constraints are active. So the past points and their values
-# of $F$ say a lot about where the solution must be. **Anderson acceleration** is a way to use them.
+# affine, and the same unknowns stay pinned at their bounds. So the past points and their values of
+# $F$ say a lot about where the solution must be. **Anderson acceleration** is a way to use them,
+# and it needs no derivatives. It is a relative of the Krylov methods that solve large linear
+# systems.
 #
 # It works on a problem of the form $z = G(z)$, whose solution is called a *fixed point* of $G$. Our
 # problem takes that form with
@@ -274,7 +278,7 @@ print(f"With a memory of {memory}, aPRG-acc needs {gain} times fewer calls of F.
 residuals = np.array([hphard.residual(y, hphard.F(y)) for y in bare])
 calls = 21 + np.arange(len(bare))
 figure, ax = plt.subplots(figsize=(6.8, 3.7))
-ax.semilogy(calls, residuals, color="#6699CC", lw=4, label="bare Anderson steps")
+ax.semilogy(calls, residuals, color="#6699CC", lw=4, label="600 bare Anderson steps")
 lab.plot_residuals(
     ax, {"aprg-acc": accelerated, "aprg-adp": unaccelerated}, "calls of F"
 )
@@ -284,7 +288,8 @@ lab.show(figure, "Both Anderson curves plunge long before aPRG-adp arrives")
 
 # %% [markdown]
 # *With the default memory, the Anderson steps need less than a tenth of aPRG-adp's work. On this
-# problem, our few lines do about as well as the library's aPRG-acc.*
+# problem, our few lines do about as well as the library's aPRG-acc. The shading shows how high
+# aPRG-adp's residual jumps.*
 #
 # ### A safety net
 #
@@ -293,27 +298,29 @@ lab.show(figure, "Both Anderson curves plunge long before aPRG-adp arrives")
 #
 # 1. A **burst** of aPRG-adp makes safe progress, and supplies the step $\tau$.
 # 2. An **excursion** of Anderson steps follows. It measures each of its points by the **merit**
-#    $\|G(z) - z\|/\tau$, which is never smaller than the residual of $y$. The excursion ends when
-#    its merit has not fallen by a tenth for some dozens of steps. It also ends if its merit grows a
-#    thousandfold, or if it falls well behind the rate at which the last burst was converging.
+#    $\|G(z) - z\|/\tau$. This is the error $\|F(y) + \xi\|$ of notebook 01, which is never smaller
+#    than the residual of $y$. The excursion ends when its merit has not fallen by a tenth for some
+#    dozens of steps. It also ends if its merit grows a thousandfold, or if it falls well behind the
+#    rate at which the last burst was converging.
 # 3. The method remembers the lowest merit of any point that it has accepted so far. If the
 #    excursion has at least halved that number, the method accepts the excursion's best point, and
 #    starts a new burst from there. If not, it **discards** the excursion, and aPRG-adp carries on
 #    where it had stopped.
 #
 # There are two further guards, because where $F$ is bounded, a point very far away can look better
-# than a near one. A blend may leave the best point by no more than that point's distance from the
-# origin or from the start, whichever is larger. And if $G(z) - z$ points back along a long leap,
-# then the leap went too far, and its end does not count as the best point. The
-# [source](../vi_core/methods/anderson.py) is about a hundred lines long. Its memory costs two
-# arrays of 30 vectors.
+# than a near one. First, each leap is limited. It may not take us further from the best point than
+# that point is from the origin or from the start, whichever is further. Second, after a long leap
+# we look at the direction $G(z) - z$. If it points back to where we came from, the leap went too
+# far, and its end does not count as the best point. The [source](../vi_core/methods/anderson.py) is
+# about a hundred lines long. Its memory costs two arrays of 30 vectors.
 #
 # **What is guaranteed.** One of three things must happen.
 #
 # - Some excursion never ends. Then its merit falls by a tenth again and again.
 # - Infinitely many excursions are accepted. Then the lowest merit halves again and again.
 # - From some point on, every excursion is discarded. Then one run of aPRG-adp continues
-#   undisturbed, and the paper's Theorem 4.1 applies to it.
+#   undisturbed, and it converges by the paper's Theorem 4.1, which [notebook
+#   02](02_adaptive_steps.ipynb) proves.
 #
 # So wherever that theorem holds, **the residual comes arbitrarily close to zero**, given exact
 # arithmetic and no iteration limit. The net is also cheap. A discarded excursion is followed by a
@@ -338,7 +345,13 @@ lab.show(lab.beyond.acceleration_figure(), "aPRG-acc's residual falls like a sto
 #
 # Affine problems are the home ground of Anderson acceleration. For a sterner test we use [a
 # suite](../vi_core/paper/suite.py) of fourteen families of small problems, with five seeds each. It
-# holds games, a lasso, a linear programme, and nonlinear and singular operators. We chose
+# holds games, two regressions ("lasso" and "logistic"), a linear programme, and small split
+# markets. "Box", "ball" and "mostly skew" have random matrices, and the last of these is close to a
+# rotation. "Cubic" and "exponential" add a nonlinear term. "Degenerate" has a singular matrix,
+# "flat root" has a slope that vanishes at the solution, and "obstacle" is a loaded string above an
+# uneven floor.
+#
+# We chose
 # aPRG-acc's constants on HpHard and on ten of these families, with other seeds. The four families
 # marked "held out" played no part in that. Both methods get 100,000 iterations to reach a residual
 # of $10^{-8}$.
@@ -349,7 +362,8 @@ lab.show(lab.beyond.suite_figure(), "All 70 problems lie below the line of equal
 # %% [markdown]
 # *(a) Each dot is one problem, and a dot below the diagonal is a win for aPRG-acc. (b) The same
 # runs as a performance profile: for each factor, the share of the problems that a method solves
-# within that factor of the better method's work.*
+# within that factor of the better method's work. aPRG-acc wins every time, so its curve is the top
+# edge.*
 #
 # In the next table, a ratio is the work of aPRG-acc divided by the work of aPRG-adp, so small is
 # good. A run that reached the iteration limit counts with the work that it had done by then.
@@ -375,18 +389,25 @@ suite_ratios, _ = lab.beyond.on_the_suite("aprg-acc", rival="aprg-adp")
 # $$\min_{x \ge 0}\ \tfrac12\|Ax - b\|^2 + \lambda \sum_j \|(\nabla x)_j\| .$$
 #
 # The new term has kinks, so it cannot go into $F$. Its proximal map has no formula, so it cannot
-# easily go into $g$ either. The way out is to write each term as a maximum. The length of a vector
-# is its largest inner product with a vector of length at most 1, and $\frac12\|e\|^2$ is the
-# maximum of $\langle e, u\rangle - \frac12\|u\|^2$ over $u$. Our problem becomes a game, in which a
-# second player chooses $u$ and $p$:
+# easily go into $g$ either. The way out is to write it as a maximum: the length of a vector is its
+# largest inner product with a vector of length at most 1. We treat the misfit alike, because
+# $\frac12\|e\|^2$ is the maximum of $\langle e, u\rangle - \frac12\|u\|^2$ over $u$. Then $F$ holds
+# only $A$, and not the much worse conditioned $A^\top A$. Our problem becomes a game, in which a
+# second player chooses a number $u_i$ for each measurement, and a little vector $p_j$ for each
+# pixel:
 #
 # $$\min_{x \ge 0}\ \max_{u,\ \|p_j\| \le \lambda}\ \langle Ax - b, u\rangle - \tfrac12\|u\|^2 + \langle \nabla x, p\rangle .$$
 #
-# Now the couplings between the players are linear, and every proximal map is a formula. One detail
-# remains. A single step serves $x$, $u$ and $p$, so their units matter. We measure $u$ and $p$ in
-# units that give both couplings a norm of about 1: we divide $A$ by an estimate $a$ of its norm,
-# and $\nabla$ by $\sqrt8$. We also divide the whole objective by $\kappa = a^2/100$, which balances
-# the two players. This gives
+# Now the couplings between the players are linear, and they make up $F$. The rest goes into $g$,
+# where every proximal map is a formula. The term in $\|u\|^2$ just shrinks $u$ by a factor, and
+# each $p_j$ is cut back to its greatest length.
+#
+# One detail remains. A single step serves $x$, $u$ and $p$, so their units matter. We want both
+# couplings to have a norm of about 1. Let $a$ be an estimate of the norm of $A$, and note that the
+# norm of $\nabla$ is at most $\sqrt8$. We replace $u$ by $\kappa u/a$ and $p$ by $\kappa p/\sqrt8$,
+# and divide the whole objective by $\kappa$. Any $\kappa > 0$ gives the same image, but it sets the
+# balance between the two players. We take $\kappa = a^2/100$, which works well for these scanners. The
+# game is now
 #
 # $$\min_{x \ge 0}\ \max_{u,\ \|p_j\| \le \lambda\sqrt8/\kappa}\ \frac{\langle Ax - b, u\rangle}{a} - \frac{\kappa}{2a^2}\|u\|^2 + \frac{\langle \nabla x, p\rangle}{\sqrt8} .$$
 #
@@ -457,7 +478,8 @@ lab.show(figure, "The phantom, a grainy reconstruction and a clean one")
 
 # %% [markdown]
 # *With the default weight, total variation removes the grain and keeps the edges. Try
-# `tv_weight = 0.5`, which lets the grain back in, and `tv_weight = 40`, which erases the details.*
+# `tv_weight = 0.5`, which lets the grain back in, and `tv_weight = 40`, which erases the details.
+# So large a weight also needs more than 500 iterations, and its image is still blurred.*
 #
 # ### At the paper's full size
 #
@@ -580,7 +602,7 @@ for draw in 1, 2, 3:
     assert all(run.success for run in runs)
     factors = [lab.roughly(plain / run.nfev, ".1f") for run in runs]
     rows.append([f"seed {draw}", *factors])
-lab.table(["gain over aPRG-adp", "memory 2", "memory 5", "memory 30"], rows)
+lab.table(["instance", "gain with memory 2", "with 5", "with 30"], rows)
 
 # %% [markdown]
 # ## Sources

@@ -24,7 +24,7 @@
 # 00](00_start_here.ipynb).
 
 # %% tags=["parameters"]
-cars = 6.0  # The traffic on your road network, in thousands of cars per hour.
+cars = 6.0  # The traffic on your road network, in thousands per hour. More than 0.
 shortcut_limit = 1.0  # The most traffic that the town allows on its shortcut.
 
 # %%
@@ -46,10 +46,13 @@ import vi_core as vi
 # The operator `F` takes an array and returns an array of the same shape. If you want to minimise a
 # convex function, `F` is its gradient. The proximal map `prox` holds the constraints, and any term
 # that has kinks. For a feasible set it is the projection on that set, and if you have no
-# constraints you can leave it out.
+# constraints you can leave it out. For a convex term $g$ it is the point $y$ that minimises
+# $\tau g(y) + \frac12\|y - v\|^2$, which we write as $\operatorname{prox}_{\tau g}(v)$. [Notebook
+# 01](01_method.ipynb) says more about it.
 #
 # Our first example asks for $x \ge 0$ with $F(x) \ge 0$, where in each coordinate at least one of
-# the two is zero. This is called a *complementarity problem*.
+# the two is zero. This is called a *complementarity problem*. It is the variational inequality on
+# $x \ge 0$: each unknown is either at rest, or pressed against its bound.
 
 
 # %%
@@ -68,9 +71,12 @@ print(result.message)
 #
 # Always look at `result.success`. It is true only if the residual of `result.x` is at most `tol`,
 # which is $10^{-8}$ by default. If the values of $F$ are huge, rounding errors may put that out of
-# reach. You can then pass `rtol=1e-12`, which asks for that share of the first residual. For a long
-# solve, `progress=True` shows a bar, and interrupting the kernel returns the point that has been
-# reached.
+# reach. You can then pass `rtol=1e-12`, which asks for that share of the first residual. The
+# opposite case needs care too. The residual is measured in your units, so if one $F_i$ is tiny, the
+# test can pass while that unknown is still far off. Then lower `tol`, or rescale that unknown.
+#
+# For a long solve, `progress=True` shows a bar, and interrupting the kernel returns the point that
+# has been reached.
 #
 # | your constraint or term | what to pass as `prox` |
 # |:--|:--|
@@ -129,15 +135,18 @@ lab.assert_same([*row_mix, value], programme.x, tolerance=1e-6)
 # ## A road network, with constraints and prices
 #
 # Six thousand cars per hour drive from S to T. They can go through the town A, or through the town
-# B, or through both, by a shortcut from A to B. Every road gets slower as its flow $f$ grows. The
-# roads SA and BT are short but narrow, while SB and AT are long but wide.
+# B, or through both, by a shortcut from A to B. Every road gets slower as its flow $f$ grows. SA
+# and BT are short country lanes, which jam easily. SB and AT are highways, which are long but take
+# a lot of traffic.
 #
 # There is one more effect: cars that come off the shortcut hold up the cars that approach B from S.
 # This delay goes only one way. Because of it, the travel times are not the gradient of any
 # function, so this is a true variational inequality and not a minimisation in disguise.
 #
 # The unknowns are the flows on the five roads, in thousands of cars per hour. The operator gives
-# each road's travel time.
+# each road's travel time. The variational inequality then says that, at the present travel times,
+# no other flows would have a smaller total time. That is so when every driver is on a quickest
+# route.
 
 # %%
 roads = ["SA", "SB", "AB", "AT", "BT"]
@@ -145,8 +154,8 @@ roads = ["SA", "SB", "AB", "AT", "BT"]
 
 def minutes(flows: np.ndarray) -> np.ndarray:
     SA, SB, AB, AT, BT = flows
-    narrow_SA, narrow_BT = 5 + 1.2 * SA**2, 5 + 1.2 * BT**2
-    return np.array([narrow_SA, 40 + SB + 0.5 * AB, 5 + AB, 40 + AT, narrow_BT])
+    lane_SA, lane_BT = 5 + 1.2 * SA**2, 5 + 1.2 * BT**2
+    return np.array([lane_SA, 40 + SB + 0.5 * AB, 5 + AB, 40 + AT, lane_BT])
 
 
 # %% [markdown]
@@ -156,22 +165,24 @@ def minutes(flows: np.ndarray) -> np.ndarray:
 # method is `auto`.
 
 # %% tags=["your-run"]
+assert cars > 0, "cars must be positive"
 # For each town and road: +1 if the road ends in the town, and -1 if it starts there.
 arrivals = [[(road[1] == town) - (road[0] == town) for road in roads] for town in "SAB"]
 no_car_is_lost = LinearConstraint(arrivals, lb=[-cars, 0, 0], ub=[-cars, 0, 0])
 
 traffic = vi.Problem(minutes, np.zeros(5), bounds=(0, None), constraints=no_car_is_lost)
 selfish = traffic.solve()
-assert selfish.success
+assert selfish.success, selfish.message
 
 # %% jupyter={"source_hidden": true}
 # The function that draws the network.
 places = {"S": (0, 0), "A": (1.5, 1), "B": (1.5, -1), "T": (3, 0)}
-offsets = {"SA": (-34, 22), "SB": (-34, -22), "AB": (38, 0), "AT": (34, 22)}
-offsets["BT"] = 34, -22
+offsets = {"SA": (-36, 26), "SB": (-36, -26), "AB": (40, 0), "AT": (36, 26)}
+offsets["BT"] = 36, -26
+kinds = {"SA": "lane", "SB": "highway", "AB": "shortcut", "AT": "highway", "BT": "lane"}
 
 
-def draw_network(ax: plt.Axes, flows: np.ndarray, title: str) -> None:
+def draw_network(ax: plt.Axes, flows: np.ndarray, title: str, toll: float = 0) -> None:
     for road, flow, time in zip(roads, flows, minutes(flows), strict=True):
         start, end = (np.array(places[town], dtype=float) for town in road)
         width = 0.6 + 14 * flow / flows[:2].sum()
@@ -180,7 +191,8 @@ def draw_network(ax: plt.Axes, flows: np.ndarray, title: str) -> None:
         lab.plot_arrow(
             ax, start + 0.4 * (end - start), start + 0.62 * (end - start), "k"
         )
-        text = f"{1000 * flow:,.0f} cars\n{time:.1f} min"
+        text = f"{kinds[road]}\n{1000 * flow:,.0f} cars\n{time:.1f} min"
+        text += f"\n+ {toll:.1f} toll" if toll > 0 and road == "AB" else ""
         lab.write_beside(ax, (start + end) / 2, text, *offsets[road])
     for town, place in places.items():
         ax.plot(*place, "o", color="w", markeredgecolor="k", markersize=24)
@@ -196,7 +208,7 @@ lab.show(figure, "Four towns and five roads, each as wide as its traffic")
 
 # %% [markdown]
 # *Each road is drawn as wide as its flow. With the default traffic, most drivers take the shortcut,
-# and so they jam both narrow roads.*
+# and so they jam both lanes.*
 #
 # Is this really an equilibrium? By *Wardrop's condition*, it is one if no driver can gain by
 # changing route. So every route that is in use must be a quickest one. We never told the solver
@@ -235,7 +247,7 @@ lab.assert_same(selfish.multipliers[0][0], trips.min(), tolerance=1e-6)
 # %% tags=["your-run"]
 quiet_shortcut = LinearConstraint([0, 0, 1, 0, 0], ub=shortcut_limit)
 limited = traffic.solve(constraints=[no_car_is_lost, quiet_shortcut])
-assert limited.success
+assert limited.success, limited.message
 
 (trip, _, _), (toll,) = limited.multipliers
 print(f"The toll is worth {abs(toll):.2f} minutes.")
@@ -258,15 +270,16 @@ lab.assert_same(tolled.x, limited.x, tolerance=1e-6)
 # Draw the network without and with the toll.
 figure, (left, right) = plt.subplots(1, 2, figsize=(9.4, 3.7))
 draw_network(left, selfish.x, f"No toll: a trip takes {trips.min():.1f} minutes")
-draw_network(right, tolled.x, f"With the toll: a trip costs {trip:.1f} minutes")
+draw_network(right, tolled.x, f"With toll: a trip costs {trip:.1f} minutes", toll)
 lab.show(figure, "The same network twice; with the toll the shortcut carries less")
 
 # %% [markdown]
-# *With the default parameters, the toll moves drivers from the shortcut to the wide roads. That
-# relieves the narrow roads so much that everyone gains, even those who pay the toll.*
+# *With the default parameters, the toll moves drivers from the shortcut to the highways. That
+# relieves the lanes so much that everyone gains, even those who pay the toll.*
 #
-# **Try it.** With `cars = 2` the narrow roads are free, everyone wants the shortcut, and the toll
-# does harm. With `shortcut_limit = 5` the limit is never reached, so its price is zero.
+# **Try it.** With `cars = 2` the lanes are free, everyone wants the shortcut, and the toll does
+# harm. With `shortcut_limit = 5` the limit is never reached, so its price is zero. If the limit is
+# zero, or is exactly all the traffic, then many tolls would do, and the solver returns one of them.
 #
 # ## A transport plan, checked by linear programming
 #
@@ -287,6 +300,7 @@ demand = LinearConstraint(received, lb=[325, 300, 275])
 plan = vi.solve(
     lambda x: cost, np.zeros((2, 3)), bounds=(0, None), constraints=[supply, demand]
 )
+assert plan.success, plan.message
 print(f"The plan costs {(cost * plan.x).sum():,.0f} dollars.")
 print("One more case at each market would cost", -plan.multipliers[1].round(2))
 
@@ -301,8 +315,8 @@ lab.assert_same(plan.multipliers[1], reference.ineqlin.marginals[2:], tolerance=
 
 # %% [markdown]
 # Prices need not be unique. If you raise the first demand to 375, which uses up all the supply, the
-# two solvers may choose different ones. A convex `NonlinearConstraint` works in the same way as a
-# linear one.
+# two solvers may choose different ones, and then this check fails. A convex `NonlinearConstraint`
+# works in the same way as a linear one.
 #
 # ## A lasso, checked by CVXPY
 #
@@ -404,11 +418,14 @@ lab.table(["the mistake", "status", "message"], rows)
 # ## Your own method is a generator
 #
 # A method is a Python generator. It receives `F`, `prox`, the start and the step, and it yields a
-# `vi.Iterate` for each new point. It works on flat vectors, and it never stops by itself. The
-# library does the counting, timing and stopping, exactly as it does for its own methods.
+# `vi.Iterate` for each new point. That holds the point, the value of $F$ there, and the step that
+# led to it. It works on flat vectors, and it never stops by itself. The library does the counting,
+# timing and stopping, exactly as it does for its own methods.
 #
-# As an example we add a projected form of the *anchored extragradient* method. Before each step, it
-# pulls the point a little way back towards the start, by a weight that fades:
+# As an example we add a projected form of the *anchored extragradient* method. The extragradient
+# method takes a trial step to $y$, and then steps again from the old point, in the direction that
+# it found at $y$. Before each such pair of steps, the anchored form pulls the point a little way
+# back towards the start, by a weight that fades:
 #
 # $$w = x_n + \frac{x_0 - x_n}{n + 2}, \qquad y = \operatorname{prox}_{\tau g}\big(w - \tau F(x_n)\big), \qquad x_{n+1} = \operatorname{prox}_{\tau g}\big(w - \tau F(y)\big) .$$
 
@@ -431,7 +448,7 @@ def anchored(
 # dictionary that adds keywords for that entrant alone. We race on the zero-sum game from above.
 
 # %%
-L = np.linalg.norm(A, 2)
+L = np.linalg.norm(A, 2)  # The game's Lipschitz constant.
 entrants = [
     {"method": anchored, "step": 0.5 / L},
     {"method": "extragradient", "step": 0.5 / L},
@@ -460,11 +477,14 @@ lab.show(figure, "auto drops first, three methods follow, the anchored one lags 
 
 # %% [markdown]
 # *The anchor holds its method to a residual that falls like $1/n$, which is a straight line on
-# these axes. The other methods speed up once they have found out which strategies are in play.*
+# these axes. The other methods end by gaining a fixed factor per iteration, which bends downwards
+# on these axes.*
 #
-# What is left at that point is a small linear system, and the Anderson steps inside `auto` solve it
-# almost at once. For a quick look at a race of your own, call `race.table()`, or
-# `race.plot(by="time")`. The plot also takes `by="iterations"` and `by="evaluations"`.
+# Once a method has found out which strategies are in play, only a small linear system is left.
+# `auto` solves that almost at once, by blending its last few points. These are the *Anderson steps*
+# of [notebook 08](08_beyond_the_paper.ipynb). For a quick look at a race of your own, call
+# `race.table()`, or `race.plot(by="time")`. The plot also takes `by="iterations"` and
+# `by="evaluations"`.
 #
 # ## Exercises
 #

@@ -88,11 +88,12 @@ lab.show(figure, "Two paths spiral in to a star; a third runs round a hexagon")
 # %% [markdown]
 # ## All that a proof knows fits in three kinds of fact
 #
-# **The assumptions.** We work in a space of finite dimension. The function $g$ is proper, convex
-# and lower semicontinuous, a solution $x^\star$ exists, and the start $x_0$ lies in the domain of
-# $g$. The operator $F$ is monotone and $L$-Lipschitz. For aPRG it need be so only on the closure of
-# the domain of $g$. For PRG, and wherever we call $F$ affine, it must be so on the whole space. The
-# paper allows any start, and we do not; but `solve` moves a start into the domain for you.
+# **The assumptions.** We work in a space of finite dimension. The function $g$ is convex, finite
+# somewhere and lower semicontinuous, a solution $x^\star$ exists, and the start $x_0$ lies in the
+# domain of $g$. The operator $F$ is monotone and $L$-Lipschitz. For aPRG it need be so only on the
+# domain of $g$ together with its boundary, which is called its *closure*. For PRG, and wherever we
+# call $F$ affine, it must be so on the whole space. The paper allows any start, and we do not; but
+# `solve` moves a start into the domain for you.
 #
 # **One formula for both methods.** Each steps from a point $x$, with the value of $F$ at a
 # reflected point $z$:
@@ -167,6 +168,9 @@ lab.show(figure, "Two paths spiral in to a star; a third runs round a hexagon")
 # | $\Psi(x^\star, y_n) \ge 0$ | `conv(y0,*)` | 2 |
 # | the Lipschitz bound | `lip(y0,y1)` | $1/c$ |
 #
+# The floor uses (P) for $y_n$ at the solution, which is `conv(*,y0)`, and again monotonicity and
+# $\Psi$. Each has the multiplier 2.
+#
 # A certificate also states its **history**. With a history of $k$, the energy $V_n$ may hold the
 # vectors of the iterations $n$ to $n + k - 1$.
 
@@ -209,6 +213,7 @@ class Run:
     def __init__(self, method: str, history: int, affine: bool = False) -> None:
         ring, *unused = sp.ring(f"v:{6 * history + 8}", sp.QQ)
         self.fresh, self.affine, zero = unused.pop, affine, ring.zero
+        # Φ of a point that we have not seen before is a new symbol.
         self.images = defaultdict(self.fresh, {zero: zero})
         self.points, self.G, self.slopes = {"*": zero}, {"*": zero}, {"*": zero}
         self.vectors = {}
@@ -375,8 +380,8 @@ print(f"The room runs out at τL = {longest:.4f}.")
 #
 # ## One new ingredient moves the bound
 #
-# We could lengthen the history. That brings back the point $y_{n-1}$, which the paper has and we
-# dropped, and it helps a little.
+# We could lengthen the history. With a history of 2, the energy may hold two neighbouring points
+# $y$, as the paper's does. That helps a little.
 #
 # A new ingredient helps much more. aPRG never evaluates $F$ at the average $x_n$. But $F$ has a
 # value there, and that value obeys the same facts as all the others. A proof may use it, and the
@@ -449,7 +454,10 @@ for part, left, claim, rest, names in [
 
 # %% [markdown]
 # The entries of the matrices are exact, and a product of two entries of $w$ means their inner
-# product. Both matrices are positive definite, with enough to spare for the margin $\varepsilon$.
+# product. Both matrices are positive definite. (The fall's $w$ leaves out $x_n$ and $s_n$, which is
+# where its zero eigenvalues went.) The margin $\varepsilon$ fits in, because
+# $y_{n+1} - y_n = 2a_{n+1} - a_n$, so that the fall needs a least eigenvalue of only
+# $5\varepsilon = 0.005$.
 #
 # The energy has the paper's three terms, although $\|a_n\|^2$ has changed its sign. Its two other
 # terms hold the new ingredient, $e_n = \Phi(x_n) - \Phi(y_{n-1})$. In the fall, the facts that use
@@ -524,7 +532,9 @@ elif my_c2 >= proofs.ROTATION_LIMIT[method]:
     print("no proof exists, because the method fails on the rotation.")
 else:
     my_reach = proofs.search.rounded_down(proofs.search.longest_step(my_setting))
-    print(f"no certificate. This history and these points reach τL = {my_reach}.")
+    print(
+        f"no certificate. This history and these points run out near τL = {my_reach}."
+    )
     print("That does not show that the method fails.")
 
 
@@ -556,7 +566,8 @@ lab.show(figure, "The distance and the energy along one run")
 
 # %% [markdown]
 # *With the default parameters, the distance to the solution rises before it falls. The energy falls
-# from the start, which is why a proof follows the energy.*
+# from the start, which is why a proof follows the energy. Each curve is divided by its own first
+# value, so the floor cannot be read here.*
 #
 # ## The larger certificates
 #
@@ -929,8 +940,9 @@ for name, problem in ("the rotation", rotation), ("the second operator", uneven)
 #
 # PRG's two identities never use the values of $G$. They need only that its subgradients are
 # monotone, so they also cover any maximal monotone operator $A$ in place of the subgradients of
-# $g$. The proximal map then becomes $(I + \tau A)^{-1}$. Let both $A$ and $F$ be the rotation. What
-# happens at $\tau = 1/2$, and why does that not contradict `prg_0.557`?
+# $g$. That is a monotone $A$ for which $I + \tau A$ can be inverted, and this inverse takes the
+# place of the proximal map. Let both $A$ and $F$ be the rotation. What happens at $\tau = 1/2$, and
+# why does that not contradict `prg_0.557`?
 
 # %% [markdown] jp-MarkdownHeadingCollapsed=true
 # #### Solution
@@ -961,7 +973,7 @@ assert sp.expand((1 + sp.I / 2) * after - now + sp.I / 2 * (2 * now - before)) =
 # %%
 for length in 3, 4:
     reach = proofs.search.longest_step(proofs.Setting("aprg", length, "z"))
-    print(f"A history of {length} reaches τL = {reach:.2f}.")
+    print(f"A history of {length} reaches τL = {reach:.3f}.")
     assert reach < limits["F at the average too, history 1"]
 
 # %% [markdown]

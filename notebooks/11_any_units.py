@@ -47,6 +47,7 @@ import vi_core as vi
 # $s_i = \partial F_i/\partial q_i$. We can measure it by nudging one firm at a time.
 
 # %% tags=["your-run"]
+lab.whole_number("m", m, least=2)
 market = vi.problems.nash_cournot(m, seed)
 
 
@@ -62,7 +63,9 @@ def slopes(q: np.ndarray) -> np.ndarray:
 
 # %% [markdown]
 # We look at the slopes in equilibrium, which we get from the root search of [notebook
-# 08](08_beyond_the_paper.ipynb). Only the firms that produce matter, since the others rest at zero.
+# 08](08_beyond_the_paper.ipynb). We list only the firms that produce, since the others end at zero.
+# (A firm that only just stays out can stall a run too, on its way there. That happens with
+# `m = 100`.)
 
 # %% tags=["your-run"]
 solution = lab.market_equilibrium(market)
@@ -99,12 +102,12 @@ for run, name, color in [
     (everyone, "all firms", "0.4"),
     (one_fewer, "without the steepest", lab.color("aprg-adp")),
 ]:
-    window = min(200, run.nit)
+    window = max(1, min(200, run.nit // 10))
     means = np.convolve(run.history.step, np.ones(window) / window, "valid")
     left.semilogy(np.minimum.accumulate(run.history.residual), color=color, label=name)
     right.semilogy(means, color=color, label=name)
 left.set(title=f"aPRG-adp on the market {m}/{seed}", ylabel="least residual so far")
-right.set(title="The steps of both runs", ylabel="mean of 200 steps")
+right.set(title="The steps of both runs", ylabel="moving mean of the step")
 for ax in left, right:
     ax.set_xlabel("iteration")
     ax.locator_params(axis="x", nbins=5)
@@ -114,6 +117,8 @@ lab.show(figure, "Without its steepest firm the market converges, with longer st
 # %% [markdown]
 # *In the default market, closing one firm with a negligible output makes the steps dozens of times
 # longer. The market that was stuck is then solved.*
+#
+# In other markets, such as 1000/3, a second steep firm takes over.
 #
 # ## A step for each unknown is a change of units
 #
@@ -191,11 +196,12 @@ lab.show(figure, "With a step for each firm the residual plunges; with one it st
 # 1. **A burst** of 15 or more iterations of aPRG-adp, in the present units, finds a good step
 #    $\tau$.
 # 2. **An excursion** of Anderson steps, as in notebook 08, goes on for as long as it lowers the
-#    residual. It adds a gentle pull towards a recent point, which keeps it from leaping away where
-#    the residual is flat.
-# 3. **New units.** An unknown that has travelled far in this round gets a longer step, since it may
-#    have far to go. Then twelve calls of $F$ at nudged points give the rough slopes, and steep
-#    unknowns get shorter steps.
+#    residual. It solves the problem with $F(q) + \mu\,(q - \bar q)$ in place of $F$, where $\bar q$
+#    is a recent point. This gentle pull keeps it from leaping away where the residual is flat.
+#    Whenever it has nearly succeeded, it moves $\bar q$ there and lowers $\mu$.
+# 3. **New units.** First, an unknown that has travelled far in this round gets a larger unit, since
+#    it may have far to go. Then twelve calls of $F$ at nudged points give the rough slopes in these
+#    units, and the unit of each steep unknown is made smaller again.
 #
 # Does it find the right steps? `lab.steps_of_auto` runs `auto` and notes the step that each unknown
 # is given.
@@ -210,7 +216,7 @@ print(f"auto: {lab.outcome(learned)}, with {lab.roughly(learned.nfev)} calls of 
 figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.8), sharey=True)
 left.semilogy(steps[:, producers], color="0.6", linewidth=0.6)
 left.semilogy(steps[:, steepest], color="#A33", label="the steepest firm")
-left.set(xlabel="iteration", ylabel="the firm's own step", title="The steps fan out")
+left.set(xlabel="iteration", ylabel="the firm's own step", title="Over the run")
 left.legend(loc="lower left")
 
 final_steps = steps[-1, producers]
@@ -219,14 +225,19 @@ span = np.array([true_slopes.min(), true_slopes.max()])
 right.loglog(span, level / span, "k--", linewidth=1, label="in proportion to 1 / slope")
 right.loglog(true_slopes, final_steps, "o", color="0.5", ms=5, label="learned by auto")
 right.loglog(span[1], steps[-1, steepest], "o", color="#A33")
-right.set(xlabel="the firm's true slope", title="The last steps match the slopes")
+right.set(xlabel="the firm's true slope", title="At the end")
 right.legend(loc="lower left")
 lab.show(figure, "The steps fan out, and end in proportion to 1 over the slope")
 
 # %% [markdown]
-# *Left: all the firms begin with the same step, and each round spreads their steps further. Right:
-# in the end, each firm's step is close to inversely proportional to its true slope, which `auto`
-# was never told.*
+# *In the default market, all the firms begin with the same step, and their steps fan out (left). In
+# the end, each firm's step is close to inversely proportional to its true slope, which `auto` was
+# never told (right).*
+#
+# You can read the rounds off the left panel. The steps wander during a burst, stay level during an
+# excursion, and jump apart when the units change. The red firm is not singled out at first, because
+# its cost becomes steep only as its output nears zero. A small market may be solved before the
+# units have changed at all.
 #
 # ## The paper's markets, as they stand
 #
@@ -256,11 +267,13 @@ lab.table(["market", *recorded, "auto", "confirmed"], rows)
 # The four markets that the paper leaves unsolved take a few hundred calls each. A memory alone does
 # not achieve that: it is the units that matter here.
 #
-# ## Where auto does not help
+# ## On well-scaled problems, auto gains little
 #
 # Most of the test suite from notebook 08 is well scaled already. New units have little to offer
-# there, and the measuring still has its cost. In this table, a ratio is the work of `auto` divided
-# by the work of aPRG-acc, so a ratio above 1 is a loss.
+# there, and the measuring still has its cost. `auto` nevertheless wins slightly in the median. Its
+# Anderson steps differ from aPRG-acc's too, by the pull and by a longer memory. It loses on the
+# obstacle and on the flat root. In this table, a ratio is the work of `auto` divided by the work of
+# aPRG-acc, so a ratio above 1 is a loss.
 #
 # We chose the constants of `auto` on other seeds, and without the four families marked "held out".
 # One of those four is not quite new to it: we tuned both methods' guards against very steep
@@ -280,13 +293,16 @@ for name in "aprg-adp", "aprg-acc", "auto":
     print(f"{lab.label(name)} needs {lab.roughly(calls)} calls of F.")
 
 # %% [markdown]
-# There are three more limits to know about.
+# There are four more limits to know about.
 #
 # - **The proximal map must accept a step for each unknown.** Bounds, the simplex, a half-space, the
 #   $\ell_1$ penalty and everything passed as `constraints=` do. A ball, or a proximal map of your
 #   own, gets one step for its whole block.
 # - **Units cannot straighten a slanted valley.** If the steep direction is a mixture of several
 #   unknowns, only the Anderson steps help. Exercise 2 shows this.
+# - **The stopping test keeps your units.** `auto` learns its steps, but the residual is still that
+#   of the problem you gave. If one $F_i$ is tiny in your units, the test can pass too early.
+#   Exercise 1 ends with a case of that.
 # - **The rounds are a heuristic.** The guarantee comes from a fallback: after 500 rounds the units
 #   are frozen, and aPRG-acc takes over. So the residual comes arbitrarily close to zero, but no
 #   speed is promised. [The manual](../docs/solving.md) has the details.
@@ -323,6 +339,10 @@ lab.table(["our claim", "does it hold?"], our_claims.items())
 # This is our change of units with $d = (1,\ 1/1000)$, applied to a problem that did not need it.
 # The second slope becomes a million times flatter than the first. aPRG-adp slows to a crawl, while
 # `auto` undoes the change.
+#
+# In milligrams, however, the second bakery's loss per unit is below the tolerance wherever it
+# stands. Both methods then stop at once, with a residual that is truly small and an answer that is
+# wrong. Such units need a smaller `tol`.
 
 
 # %%
@@ -332,14 +352,15 @@ def bakeries(x: np.ndarray, units: np.ndarray) -> np.ndarray:
 
 
 rows = []
-for name, units in ("tonnes", np.ones(2)), ("kilograms", np.array([1, 1e-3])):
+for name, unit in ("tonnes", 1), ("kilograms", 1e-3), ("milligrams", 1e-9):
+    units = np.array([1, unit])
     ovens = vi.prox.box(0, [5, 3] / units)
     mixed = vi.Problem(bakeries, [0, 0], ovens, args=(units,), max_iter=20_000)
     plain, clever = mixed.solve(method="aprg-adp"), mixed.solve(method="auto")
-    assert np.allclose(units * clever.x, [11 / 3, 5 / 3], atol=1e-4)
     count = lab.about(plain.nfev) if plain.success else "unsolved after 20,000"
-    rows.append([name, count, lab.roughly(clever.nfev)])
-lab.table(["the second bakery counts in", "calls by aPRG-adp", "calls by auto"], rows)
+    rows.append([name, count, lab.roughly(clever.nfev), (units * clever.x).round(2)])
+header = "the second unit", "calls by aPRG-adp", "by auto", "auto's answer in tonnes"
+lab.table(header, rows)
 
 # %% [markdown]
 # ### 2. A slanted valley
@@ -352,11 +373,12 @@ lab.table(["the second bakery counts in", "calls by aPRG-adp", "calls by auto"],
 # #### Solution
 
 # %% [markdown]
-# With slopes up to $10^4$, the turn hardly matters. The problem is affine, so the Anderson steps
-# do most of the work, and they do not care which way a valley points. With slopes up to $10^6$, the
-# units count. When each slope belongs to one unknown, new units make all the slopes equal, and the
-# steeper problem is even solved sooner. After the turn, every unknown has a share in every slope,
-# and `auto` needs several times as many calls.
+# With slopes up to $10^4$, the turn hardly matters. The first excursion keeps making progress, so
+# it does most of the work before any units are measured, and Anderson steps do not care which way a
+# valley points. With slopes up to $10^6$, that excursion soon gives up, and the units count. When
+# each slope belongs to one unknown, new units make all the slopes equal, and the steeper problem is
+# even solved sooner. After the turn, every unknown has a share in every slope, and `auto` needs
+# several times as many calls.
 
 # %%
 turn, _ = np.linalg.qr(np.random.default_rng(0).standard_normal((100, 100)))
@@ -370,7 +392,7 @@ for top in 1e4, 1e6:
         assert run.success
         work.append(run.nfev)
     rows.append([f"slopes up to {top:,.0f}", *map(lab.roughly, work)])
-lab.table(["calls of F by auto", "along the unknowns", "slanted"], rows)
+lab.table(["the valley", "calls of F if it is straight", "if it is slanted"], rows)
 assert work[1] > 2 * work[0]
 
 # %% [markdown]

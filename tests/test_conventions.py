@@ -54,7 +54,7 @@ def test_every_picture_has_an_alt_text_and_a_caption(cells):
 
 
 def test_every_exercise_has_a_folded_solution(cells):
-    start = next(n for n, cell in enumerate(cells) if cell.source.startswith("## Exercise"))
+    start = next(n for n, cell in enumerate(cells) if "## Exercise" in cell.source)
     exercises = sum(f"\n{cell.source}".count("\n### ") for cell in cells[start:])
     solutions = [cell for cell in cells if cell.source == "#### Solution"]
     assert len(solutions) == exercises > 0

@@ -14,8 +14,8 @@ from vi_core.style import line
 def plot_residuals(ax: Any, results: Mapping[str, vi.Result], by: str = "iterations") -> None:
     """Each method's residual against its "iterations" or its "calls of F"."""
     for guest, (method, result) in enumerate(results.items()):
-        along = {"iterations": np.arange(1.0, result.nit + 1), "calls of F": result.history.nfev}[by]
-        plots.decay(ax, along, result.history.residual, line(method, guest))
+        along = {"iterations": np.arange(1, result.nit + 1), "calls of F": result.history.nfev}[by]
+        plots.decay(ax, np.asarray(along, dtype=float), result.history.residual, line(method, guest))
     plots.count_axis(ax, by)
     ax.set_ylabel("residual")
     ax.legend()

@@ -14,6 +14,7 @@ from support.scanner import classical_images
 from support.spies import calls_per_iteration, steps_of_auto
 
 import vi_core as vi
+from vi_core.arrays import whole_number
 from vi_core.methods.registry import step_limit
 from vi_core.paper.plots import distances as plot_distances
 from vi_core.paper.plots import paths as plot_paths
@@ -57,6 +58,7 @@ __all__ = [
     "table",
     "trace",
     "verdicts",
+    "whole_number",
     "write_beside",
 ]
 

@@ -47,7 +47,12 @@ def animate(figure: Figure, draw: Callable[[int], object], frames: Sequence[int]
     # Pillow matches colours coarsely, and would turn the white ground grey.
     palette.putpalette([255 if level >= 248 else level for level in palette.getpalette() or []])
     first, *rest = (still.quantize(palette=palette, dither=Image.Dither.NONE) for still in stills)
-    film = {"save_all": True, "append_images": rest, "duration": [1500, *[180] * len(rest)], "loop": 0}
+    film: dict[str, Any] = {
+        "save_all": True,
+        "append_images": rest,
+        "duration": [1500, *[180] * len(rest)],
+        "loop": 0,
+    }
     if figure.get_label() and (out := page.folder("output_dir")):
         first.save(out / f"{figure.get_label()}.gif", **film)
     # An animated PNG, because not every viewer of notebooks shows a GIF.

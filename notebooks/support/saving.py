@@ -9,6 +9,7 @@ def drop_kernel_traces(notebook: Any) -> None:
     """Remove what only a running kernel can use. A widget leaves its picture behind."""
     # A kernel adds its Python version here, so that merely opening a notebook would change it.
     notebook["metadata"]["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
+    notebook["metadata"].get("jupytext", {}).pop("text_representation", None)  # As Jupytext's own saves do.
     for cell in notebook["cells"]:
         for output in cell.get("outputs", []):
             output.get("data", {}).pop(WIDGET, None)

@@ -128,6 +128,10 @@ def _steps_beside(figure: Any, records: list[Record], title: str, side: int) -> 
     lower.sharey(upper)
     for ax, record in zip((upper, lower), records, strict=True):
         plots.sawtooth(ax, record.series["first_steps"], record.settings["method"], 50)
+    # The two means are compared, so one strip holds both.
+    means = upper.lines[-1].get_data()
+    lower.plot(*means, color=upper.lines[0].get_color(), linewidth=1.2, label="aPRG-adp's mean")
+    lower.legend(handles=lower.lines[-1:], loc="lower right", borderaxespad=0.1)
     upper.set(title=f"{title}{upper.get_title('left')}", xlabel="", xticklabels=[])
     return axes["other"]
 
@@ -135,7 +139,12 @@ def _steps_beside(figure: Any, records: list[Record], title: str, side: int) -> 
 def figure4(results: Results) -> Figure:
     figure = plt.figure(figsize=(WIDTH, 7.6))
     figure.set_label("fig4_nash_cournot_steps")
-    rows = zip(("ab", "cd"), PLOTTED_MARKETS.items(), figure.subfigures(2), strict=True)
+    rows = zip(
+        ("ab", "cd"),
+        PLOTTED_MARKETS.items(),
+        np.ravel(figure.subfigures(2, squeeze=False)),
+        strict=True,
+    )
     for letters, ((m, seed), window), row in rows:
         records = [results.one("table1", m=m, seed=seed, method=name) for name in DUEL]
         whole = _steps_beside(row, records, f"({letters[0]}) $m$ = {m}, seed {seed}: ", side=0)
@@ -196,9 +205,12 @@ def tomography_images(results: Results) -> Figure:
     psnr = adaptive.series["psnr"]
     best = f"aPRG-adp at its best: {psnr.max():.1f} dB"
     picture(axes[0, 2], adaptive.images["best"], best)
+    plots.magnify(axes[0, 0], data["phantom"])
+    plots.magnify(axes[0, 2], adaptive.images["best"])
     for run, ax in zip(runs, axes[1], strict=True):
         title = f"{label(run.method)} at the end: {results[run].series['psnr'][-1]:.1f} dB"
         picture(ax, results[run].images["last"], title)
+        plots.magnify(ax, results[run].images["last"])
     return figure
 
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import EngFormatter
 
 from vi_core.arrays import Array
 from vi_core.paper.execute import moving_mean
@@ -14,11 +13,15 @@ Look = dict[str, Any]
 STEP = r"step $\tau_n$"
 # A longer series is drawn by its envelope, since its oscillations would fill the panel with ink.
 MOST_POINTS = 300
+# The rows and columns around the phantom's three smallest spots, as shares of its side.
+CLOSE_UP = ((0.7, 0.88), (0.4, 0.58))
 
 
 def count_axis(ax: Any, name: str = "iteration") -> None:
     ax.set_xlabel(name)
-    ax.xaxis.set_major_formatter(EngFormatter(sep=""))
+    ax.xaxis.set_major_formatter(
+        lambda count, _: f"{count / 1000:g}k" if count >= 1000 else f"{count:g}"
+    )
 
 
 def edges(x: Array, y: Array) -> tuple[Array, Array]:
@@ -37,7 +40,7 @@ def decay(ax: Any, x: Array, y: Array, look: Look, *, shaded: bool = True) -> No
         y, upper = edges(x, y)
         if shaded:
             ax.fill_between(x, y, upper, color=look["color"], alpha=0.2, linewidth=0)
-    ax.semilogy(x, y, **look)
+    ax.semilogy(x, y, **look | ({"marker": "o"} if len(x) == 1 else {}))
 
 
 def sawtooth(ax: Any, steps: Array, method: str, window: int | None = None) -> None:
@@ -57,7 +60,7 @@ def paths(ax: Any, points: Mapping[str, Array]) -> None:
         ax.plot(*path.T, marker="o", markersize=3, **line(method))
     ax.plot(*path[0], "ks", markersize=5, label="start")
     ax.plot(0, 0, "k*", markersize=9, label="solution")
-    ax.set(xlabel="$x_1$", ylabel="$x_2$", aspect="equal")
+    ax.set(xlabel="$u$", ylabel="$v$", aspect="equal")
 
 
 def distances(ax: Any, points: Mapping[str, Array]) -> None:
@@ -72,6 +75,14 @@ def picture(ax: Any, image: Any, title: str) -> None:
     ax.imshow(image, cmap="gray", vmin=0, vmax=1)
     ax.set_title(title)
     ax.set_axis_off()
+
+
+def magnify(ax: Any, image: Any) -> None:
+    """Lay a detail of the head over a `picture`, in more contrast, to show its grain."""
+    rows, columns = (slice(round(a * len(image)), round(b * len(image))) for a, b in CLOSE_UP)
+    inset = ax.inset_axes((0.5, 0.0, 0.5, 0.5), xticks=[], yticks=[])
+    inset.imshow(image[rows, columns], cmap="gray", vmin=0, vmax=0.4)
+    inset.spines[:].set(visible=True, color="#F0E442")
 
 
 def sinogram(ax: Any, views: Array) -> None:

@@ -12,7 +12,7 @@ from vi_core.style import label
 COUNTS = ["iterations", "published_iterations", "linesearch_trials", "published_linesearch_trials"]
 PRG_SECONDS = (
     "Our seconds for PRG include a second evaluation of $F$ in each iteration, which only its "
-    "residual needs. The paper charges every method for one."
+    "residual needs. The paper's times include that second evaluation for every method."
 )
 
 

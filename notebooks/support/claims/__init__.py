@@ -19,7 +19,7 @@ def verdicts(number: str | None = None) -> None:
     for home, section, text, test in CLAIMS:
         if number in (None, home[:2]):
             verdict, evidence = test(results)
-            link = "" if number else f" See [notebook {home[:2]}]({home}.ipynb)."
+            link = "" if number or home.startswith("07") else f" See [notebook {home[:2]}]({home}.ipynb)."
             rows.append(
                 [f"{text} ({section})", verdict if verdict == HOLDS else f"**{verdict}**", evidence + link]
             )

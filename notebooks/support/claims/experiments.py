@@ -307,15 +307,17 @@ def _(results: Results) -> Finding:
     sentence = (
         f"With aGRAAL's growth cap, aPRG-adp-sr takes {capped} iterations to 1e-4. With its own it takes {usual},"
     )
-    return lead([capped / counts.min()], SR, SR), f"{sentence} and with the best cap {counts.min()}."
+    return lead(
+        [capped / counts.min()], SR, SR
+    ), f"{sentence} and with the best cap {counts.min()}. This is indirect: aGRAAL's own cap was not varied."
 
 
 @audit("§1.2", "r = 0.1 is a proper choice for all the tested problems")
 def _(results: Results) -> Finding:
     counts = counts_by_r()
     ratios = counts[0.1] / counts.min(axis=1)
-    sentence = f"On {len(ratios)} instances of the three problems, r = 0.1 takes at most {ratios.max():.2f} times"
-    sentence += " the iterations of the best of the paper's six values."
+    sentence = f"On {len(ratios)} instances of the market, HpHard and tomography, r = 0.1 takes at most {ratios.max():.2f} times"
+    sentence += " the iterations of the best of the paper's six values. The rotation prefers a larger r."
     on_a_par = ratios <= scatter(ADP, ADP)
     return HOLDS if on_a_par.all() else NARROWLY if on_a_par.mean() > 0.5 else FAILS, sentence
 

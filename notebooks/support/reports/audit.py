@@ -38,6 +38,16 @@ def agreement() -> None:
     )
 
 
+def runs_at_the_limit() -> None:
+    """The final residual of each run that the paper leaves unsolved, beside a steadier measure."""
+    card, rows = _card(), []
+    for run in card[~card.published_converged.astype(bool)].itertuples():
+        name = f"HpHard {run.set} {run.m}" if run.table == 2 else f"market {run.m}/{run.seed}"
+        ours = (about(value, ".1e") for value in (run.residual, run.median_last_300))
+        rows.append((name, run.method, f"{run.published_residual:.1e}", *ours))
+    page.table(["problem", "method", "published residual", "ours", "our median over the last 300"], rows)
+
+
 def _first_steps() -> list[tuple[str, int, pd.DataFrame]]:
     """For each method: its published count, and its runs with their gap from that, in percent."""
     found = []
@@ -77,8 +87,10 @@ def mean_ratios() -> None:
     card = _card()
     solved = card[card.published_converged.astype(bool) & card.method.isin(["aGRAAL", "aPRG-adp"])]
     ratios = (solved.iterations / solved.published_iterations).groupby(solved.method)
-    rows = [(name, len(part), about(part.mean(), ".3f")) for name, part in ratios]
-    page.table(["method", "solved instances", "our count divided by the published one, on average"], rows)
+    rows = [
+        (name, len(part), *(about(v, ".3f") for v in part.agg(["min", "mean", "max"]))) for name, part in ratios
+    ]
+    page.table(["our count divided by the published one", "solved instances", "least", "mean", "greatest"], rows)
 
 
 def as_written(number: int) -> None:

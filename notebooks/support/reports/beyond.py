@@ -59,7 +59,7 @@ def gains() -> list[float]:
         plain = recalled().one("table3", feasible=run.feasible, m=run.m, method="aprg-adp")
         pairs[f"HpHard {run.instance} (recorded)"] = [plain.evaluations, run.evaluations]
     rows = [(name, f"{slow:,}", f"{fast:,}", f"{slow / fast:.1f}") for name, (slow, fast) in pairs.items()]
-    page.table(["calls of F", *map(label, PAIR), "gain"], rows)
+    page.table(["problem", *(f"calls of F by {label(name)}" for name in PAIR), "gain"], rows)
     return [slow / fast for slow, fast in pairs.values()]
 
 

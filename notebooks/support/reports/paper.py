@@ -119,7 +119,7 @@ def iterations_by_growth_cap() -> None:
         rival, free, *capped = found.iterations
         kind = {"nash_cournot": "market ", "hphard": "HpHard "}.get(found.problem.iloc[0], "")
         rows.append([f"{kind}{name}", *(f"{count:,}" for count in (rival, *capped, free))])
-    caps = (f"aPRG with cap {cap:.4g}" for cap in GROWTH_CAPS)
+    caps = (f"specific rule, cap {cap:.4g}" for cap in GROWTH_CAPS)
     page.table(["iterations (recorded)", "aGRAAL", *caps, "aPRG-adp"], rows)
 
 

@@ -42,7 +42,8 @@ def figure() -> Figure:
             ax.semilogx(values, row + spread, "o", color=color, markersize=3.5, alpha=0.8)
             ax.plot([failure] * np.isinf(values).sum(), row + spread[np.isinf(values)], "x", color=color)
             ax.vlines(np.median(values), row - 0.4, row + 0.4, color="k")
-        ax.set_yticks(range(field.shape[1]), map(label, field))
+        names = [f"{label(method)} ({wins})" for method, wins in (field == 1).sum().items()]
+        ax.set_yticks(range(field.shape[1]), names)
         ax.set(title=f"{len(field)} {name}", ylim=(field.shape[1] - 0.4, -0.6))
         ax.grid(False, axis="y")
     ticks = [tick for tick in (1, 2, 5, 10, 20, 50, 100) if tick < failure / 1.5]
