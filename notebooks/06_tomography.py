@@ -274,8 +274,8 @@ lab.show(lab.paper.tomography_images(), "The phantom, its data and four images o
 
 # %% [markdown]
 # *The yellow frames enlarge the three small spots near the bottom of the head, in more contrast.
-# The best image (top right) is smoother than any of the final ones (bottom row). Of the final
-# images, the slowest method's is the least grainy.*
+# The spots are clear in the best image (top right), and almost lost in the grain of the final ones
+# (bottom row).*
 #
 # The broad shapes converge first. What is left in the residual after that is mostly noise, and
 # fitting the noise paints grain over the image. The faster method simply reaches the worse picture

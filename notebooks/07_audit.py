@@ -84,13 +84,6 @@ lab.show(lab.paper.scorecard(), "Our counts and residuals against the published 
 # than 2%. (c) The runs that reach the iteration limit end within the grey band, a factor of 3, of
 # the published residual.*
 #
-# The residual of an adaptive method oscillates, so its very last value is partly luck. For the runs
-# that reach the limit, we therefore also give the median of the last 300 iterations.
-
-# %%
-lab.audit.runs_at_the_limit()
-
-# %% [markdown]
 # ### Why we allow any tolerance
 #
 # The authors draw their first step at random, so we cannot copy it. And the adaptive steps are

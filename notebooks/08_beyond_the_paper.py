@@ -406,8 +406,8 @@ suite_ratios, _ = lab.beyond.on_the_suite("aprg-acc", rival="aprg-adp")
 # couplings to have a norm of about 1. Let $a$ be an estimate of the norm of $A$, and note that the
 # norm of $\nabla$ is at most $\sqrt8$. We replace $u$ by $\kappa u/a$ and $p$ by $\kappa p/\sqrt8$,
 # and divide the whole objective by $\kappa$. Any $\kappa > 0$ gives the same image, but it sets the
-# balance between the two players. We take $\kappa = a^2/100$, which works well for these scanners. The
-# game is now
+# balance between the two players. We take $\kappa = a^2/100$, which works well for these scanners.
+# The game is now
 #
 # $$\min_{x \ge 0}\ \max_{u,\ \|p_j\| \le \lambda\sqrt8/\kappa}\ \frac{\langle Ax - b, u\rangle}{a} - \frac{\kappa}{2a^2}\|u\|^2 + \frac{\langle \nabla x, p\rangle}{\sqrt8} .$$
 #

@@ -250,8 +250,8 @@ limited = traffic.solve(constraints=[no_car_is_lost, quiet_shortcut])
 assert limited.success, limited.message
 
 (trip, _, _), (toll,) = limited.multipliers
-print(f"The toll is worth {abs(toll):.2f} minutes.")
-print(f"A trip now costs {trip:.2f} minutes, with any toll included.")
+print(f"The toll is worth {abs(toll):.1f} minutes.")
+print(f"A trip now costs {trip:.1f} minutes, with any toll included.")
 
 # %% [markdown]
 # We can test that reading. We drop the limit again, and charge the toll in its place. The drivers

@@ -64,27 +64,27 @@ def reader(number, tmp_path):
 
 
 @pytest.mark.parametrize("number", sorted(path.name[:2] for path in NOTEBOOKS.glob("[0-9]*.py")))
-def test_a_reader_can_experiment(reader, number, subtests):
+def test_a_reader_can_experiment(reader, number):
     """One kernel serves all three checks, since Run All takes up to two minutes."""
     values, defaults = OTHER_VALUES[number], {}
     exec(reader.cells[0].source, {}, defaults)
     assert values.keys() == defaults.keys()
 
-    with subtests.test("any cell can be run again, with the same words and pictures"):
-        for cell in reversed(reader.cells):
-            assert reader.run(cell) == reader.first[cell.id], cell.source
+    # Any cell can be run again, with the same words and pictures.
+    for cell in reversed(reader.cells):
+        assert reader.run(cell) == reader.first[cell.id], cell.source
 
-    with subtests.test("other values change the reader's run, and nothing else"):
-        reader.set(**values)
-        for cell in reader.cells[1:]:
-            assert reader.run(cell) == reader.first[cell.id] or cell in reader.yours, cell.source
-            assert not any(output.get("name") == "stderr" for output in cell.outputs), cell.outputs
-        changed = [seen(cell)[1] for cell in reader.yours]
+    # Other values change the reader's run, and nothing else.
+    reader.set(**values)
+    for cell in reader.cells[1:]:
+        assert reader.run(cell) == reader.first[cell.id] or cell in reader.yours, cell.source
+        assert not any(output.get("name") == "stderr" for output in cell.outputs), cell.outputs
+    changed = [seen(cell)[1] for cell in reader.yours]
 
+    # Each parameter by itself changes a picture.
     for name in values:
-        with subtests.test(f"a picture follows {name}"):
-            reader.set(**values | {name: defaults[name]})
-            assert [reader.run(cell)[1] for cell in reader.yours] != changed
+        reader.set(**values | {name: defaults[name]})
+        assert [reader.run(cell)[1] for cell in reader.yours] != changed, name
 
 
 def test_papermill_sets_a_parameter_from_the_command_line(tmp_path):

@@ -60,6 +60,14 @@ def test_nbval_applies_them(tmp_path):
     assert "1 failed, 1 passed" in said and "Cell 1" in said.split("short test summary")[1]
 
 
+def test_it_does_not_matter_in_how_many_pieces_a_print_arrives():
+    whole, pieces = (
+        [new_output("stream", text=text) for text in texts]
+        for texts in (["a\nb\n"], ["a\n", "b\n"])
+    )
+    assert outputs.first_difference(pieces, whole) is None
+
+
 def test_changed_outputs_are_listed():
     stored = notebook(("a", "same\n≈100\n"), ("b", "≈100\n"), ("c", "x\n"))
     new = notebook(("a", "same\n≈101\n"), ("b", "≈200\n"), ("d", "x\n"))

@@ -50,7 +50,7 @@ def aligned(new: str, stored: str) -> str:
 
 def text_of(outputs: list[Any]) -> str:
     """All that a cell's outputs say in words and numbers."""
-    shown = (output.get("data", {}) for output in outputs)
+    shown = (output["data"] for output in outputs if "data" in output)
     printed = "".join(output.get("text", "") for output in outputs)
     return printed + "\n".join(data.get("text/plain", "") for data in shown)
 

@@ -31,21 +31,13 @@ def agreement() -> None:
         tables.write_csv(card, out / "scorecard.csv")
     rows = [(f"Table {n}", len(part), (part.verdict == "agrees").sum()) for n, part in card.groupby("table")]
     page.table(["", "published runs", "of which agree"], [*rows, ("all", len(card), sum(row[2] for row in rows))])
-    ratios = card[~card.published_converged.astype(bool)].eval("residual / published_residual")
+    unsolved = card[~card.published_converged.astype(bool)]
+    ratios, luck = unsolved.eval("residual / published_residual"), unsolved.eval("residual / median_last_300")
     page.say(
         f"The {len(ratios)} runs that reach the iteration limit end at {ratios.min():.2f} to {ratios.max():.2f}"
-        " times the published residual."
+        " times the published residual. A residual oscillates, so its last value could be a matter of luck. But ours"
+        f" are {luck.min():.2f} to {luck.max():.2f} times their own median over the last 300 iterations."
     )
-
-
-def runs_at_the_limit() -> None:
-    """The final residual of each run that the paper leaves unsolved, beside a steadier measure."""
-    card, rows = _card(), []
-    for run in card[~card.published_converged.astype(bool)].itertuples():
-        name = f"HpHard {run.set} {run.m}" if run.table == 2 else f"market {run.m}/{run.seed}"
-        ours = (about(value, ".1e") for value in (run.residual, run.median_last_300))
-        rows.append((name, run.method, f"{run.published_residual:.1e}", *ours))
-    page.table(["problem", "method", "published residual", "ours", "our median over the last 300"], rows)
 
 
 def _first_steps() -> list[tuple[str, int, pd.DataFrame]]:
