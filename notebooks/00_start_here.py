@@ -20,8 +20,8 @@
 #
 # The obvious way is to let everyone take a small step in the direction that helps them, and to
 # repeat. Sometimes that works. But sometimes the players chase each other round in circles, and the
-# circles grow. A small change to the steps cures this. Here are the plain method and the cure, side
-# by side.
+# circles grow. A small change to the steps cures this. The animation below shows the plain method
+# and the cure, side by side. (The two parameters above it belong to an example that comes later.)
 
 # %% tags=["parameters"]
 oven = 3.0  # The most that the first bakery can bake, in tonnes.

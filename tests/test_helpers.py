@@ -1,5 +1,8 @@
 """The helpers on which the notebooks' own checks and tables rest."""
 
+from types import SimpleNamespace
+
+import nbformat
 import numpy as np
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook, new_output
@@ -64,11 +67,15 @@ def test_a_table_has_the_papers_rows_and_marks_a_disagreement(number, rows, monk
     assert [html.count("DISAGREES") for html in shown] == [0, 1]
 
 
-@pytest.mark.parametrize(("language", "kept"), [("python", False), ("julia", True)])
-def test_saving_drops_the_widget_and_keeps_its_picture(language, kept):
+@pytest.mark.parametrize(("name", "ours"), [("03_rotation", True), ("Untitled", False)])
+def test_saving_drops_the_widget_and_keeps_the_picture_the_fold_and_the_edit(name, ours, tmp_path):
     output = new_output("display_data", {"image/png": "AAAA", saving.WIDGET: {"model_id": "0"}})
-    notebook = new_notebook(cells=[new_code_cell(outputs=[output])])
-    notebook.metadata.language_info = {"name": language, "version": "1"}
-    saving.before_saving({"type": "notebook", "content": notebook})
-    assert "image/png" in output.data
-    assert (saving.WIDGET in output.data) == ("version" in notebook.metadata.language_info) == kept
+    cell = new_code_cell(outputs=[output], metadata={"jupyter": {"source_hidden": True}})
+    notebook, path = new_notebook(cells=[cell]), f"notebooks/{name}.ipynb"
+    (tmp_path / "notebooks").mkdir()
+    nbformat.write(notebook, tmp_path / path)
+    cell.source, cell.metadata = "tau = 0.5", {}
+    model = {"type": "notebook", "content": notebook}
+    saving.before_saving(model, f"/{path}", SimpleNamespace(root_dir=tmp_path))
+    assert "image/png" in output.data and cell.source == "tau = 0.5"
+    assert (saving.WIDGET not in output.data) == ("jupyter" in cell.metadata) == ours

@@ -109,7 +109,9 @@ def test_each_notebook_opens_with_its_formulas_and_no_dialog(lab, page):
 def test_reading_a_notebook_leaves_its_files_as_they_were(lab, page):
     address, copy = lab
     for name in "00_start_here", "03_rotation", "05_hphard":
-        open_notebook(page, address, name)
+        notebook = open_notebook(page, address, name)
+        notebook.locator(".jp-Cell .jp-InputPlaceholder .jp-Placeholder-content").first.click()
+        notebook.locator(".jp-showHiddenCellsButton").first.click()
         save(page)  # As the autosave would.
         for file in f"notebooks/{name}.ipynb", f"notebooks/{name}.py":
             assert (copy / file).read_text("utf-8") == (ROOT / file).read_text("utf-8")

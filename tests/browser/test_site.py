@@ -18,7 +18,8 @@ SCROLLING = """elements => elements
     .filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.innerText.slice(0, 80))"""
 BROKEN_NUMBERS = r"""cells => cells.flatMap(cell => {
     const texts = document.createTreeWalker(cell, NodeFilter.SHOW_TEXT), broken = [];
-    while (texts.nextNode()) for (const number of texts.currentNode.data.matchAll(/\d[\d,.]*\d/g)) {
+    const numbers = /\d[\d,.]*(e-)?\d+/g;
+    while (texts.nextNode()) for (const number of texts.currentNode.data.matchAll(numbers)) {
         const range = new Range();
         range.setStart(texts.currentNode, number.index);
         range.setEnd(texts.currentNode, number.index + number[0].length);
@@ -70,8 +71,9 @@ def test_a_page_fits_a_phone(page, name):
     unfold(page)
     assert page.locator("html").evaluate_all(SCROLLING) == []
     assert page.locator("article td").evaluate_all(BROKEN_NUMBERS) == []
-    for picture in page.locator(".cell_output img").all():
-        assert picture.bounding_box()["width"] >= 450  # Any smaller, and its labels are illegible.
+    for picture in page.locator(".cell_output img:not(.film)").all():
+        full = picture.evaluate("image => parseInt(image.style.width)")
+        assert picture.bounding_box()["width"] > 0.55 * full  # Labels stay over 7 pixels high.
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
