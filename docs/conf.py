@@ -1,9 +1,12 @@
 """Sphinx settings for `make site`. The source is the checkout, and the README is the front page."""
 
+import re
 import shutil
 import sys
 from pathlib import Path
 from typing import Any
+
+from docutils import nodes
 
 sys.path.append(str(Path(__file__).parent))
 
@@ -48,6 +51,16 @@ def add_contents(app: Any, name: str, source: list[str]) -> None:
         source[0] += CONTENTS
 
 
+def join_numbers(app: Any, page: Any, name: str) -> None:
+    """A browser would break a line at the minus sign of 1e-8."""
+    for text in list(page.findall(nodes.Text)):
+        parts = re.split(r"([\d.]+e-\d+)", text)
+        if len(parts) > 1 and isinstance(text.parent, nodes.paragraph):
+            kinds = [[], ["number"]]
+            spans = [nodes.inline("", part, classes=kinds[n % 2]) for n, part in enumerate(parts)]
+            text.parent.replace(text, spans)
+
+
 def add_index(app: Any, error: Exception | None) -> None:
     if error is None:
         shutil.copy(Path(app.outdir) / "README.html", Path(app.outdir) / "index.html")
@@ -55,4 +68,5 @@ def add_index(app: Any, error: Exception | None) -> None:
 
 def setup(app: Any) -> None:
     app.connect("source-read", add_contents)
+    app.connect("doctree-resolved", join_numbers)
     app.connect("build-finished", add_index)

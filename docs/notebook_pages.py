@@ -1,13 +1,11 @@
 """A Sphinx extension that shows a notebook as JupyterLab does: folded, and with its alt texts."""
 
-import re
 from typing import Any
 
 import nbformat
 from nbformat.v4 import new_markdown_cell
 
 SOLUTION = '<details class="solution"><summary>Solution</summary>'
-UNBROKEN = r'<span class="number">\g<0></span>'
 
 
 def describe_picture(cell: Any, following: Any) -> None:
@@ -22,13 +20,6 @@ def describe_picture(cell: Any, following: Any) -> None:
                 "classes": kind,
             }
             following.source = "{.picture-caption}\n" + following.source
-
-
-def join_numbers(cell: Any) -> None:
-    """A browser would break a line at the minus sign of 1e-8."""
-    for output in cell.get("outputs", []):
-        if text := output.get("data", {}).get("text/markdown"):
-            output.data["text/markdown"] = re.sub(r"[\d.]+e-\d+", UNBROKEN, text)
 
 
 def fold_code(cell: Any) -> None:
@@ -59,7 +50,6 @@ def prepare(app: Any, name: str, source: list[str]) -> None:
         notebook = nbformat.reads(source[0], 4)
         for cell, following in zip(notebook.cells, notebook.cells[1:], strict=False):
             describe_picture(cell, following)
-            join_numbers(cell)
             fold_code(cell)
         notebook.cells = with_folded_solutions(notebook.cells)
         source[0] = nbformat.writes(notebook)

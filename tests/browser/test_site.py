@@ -72,7 +72,7 @@ def test_a_page_fits_a_phone(page, name):
     assert page.locator("html").evaluate_all(SCROLLING) == []
     assert page.locator("article td").evaluate_all(BROKEN_NUMBERS) == []
     for picture in page.locator(".cell_output img:not(.film)").all():
-        full = picture.evaluate("image => parseInt(image.style.width)")
+        full = int(picture.get_attribute("width"))
         assert picture.bounding_box()["width"] > 0.55 * full  # Labels stay over 7 pixels high.
 
 
