@@ -140,9 +140,9 @@ lab.show(figure, "Rising cost curves, each with a dot just under the line of the
 #
 # Most firms have $\beta_i > 1$, and then the power $q^{1/\beta_i}$ is infinitely steep at zero. So
 # this $F$ has no Lipschitz constant, and there is no safe fixed step. If some firm's first unit
-# costs only slightly less than the price, that firm will sit on the vertical part of its curve. The
-# default market has no such firm, but with `seed = 5` you will find one, far to the left. This is
-# what makes some markets much harder than others.
+# costs only slightly less than the price, that firm will sit on the vertical part of its curve.
+# This is what makes some markets much harder than others. The default market has no such firm, but
+# with `seed = 5` you will find one, far to the left.
 #
 # Is $F$ at least monotone? In a game that is not automatic, but here it is true. Each cost rises
 # with the firm's own output, which can only help. That leaves the two terms with the price. They

@@ -55,7 +55,7 @@ import vi_core as vi
 
 # %% tags=["your-run"]
 market = vi.problems.nash_cournot(1000, seed)
-c, k, beta = market.data["c"], market.data["L"], market.data["beta"]  # Our k is its L.
+c, k, beta = market.data["c"], market.data["L"], market.data["beta"]  # L is our k.
 equilibrium = lab.market_equilibrium(market)
 
 active = np.flatnonzero(equilibrium)  # The firms that produce.
@@ -351,10 +351,9 @@ lab.show(lab.beyond.acceleration_figure(), "aPRG-acc's residual falls like a sto
 # "flat root" has a slope that vanishes at the solution, and "obstacle" is a loaded string above an
 # uneven floor.
 #
-# We chose
-# aPRG-acc's constants on HpHard and on ten of these families, with other seeds. The four families
-# marked "held out" played no part in that. Both methods get 100,000 iterations to reach a residual
-# of $10^{-8}$.
+# We chose aPRG-acc's constants on HpHard and on ten of these families, with other seeds. The four
+# families marked "held out" played no part in that. Both methods get 100,000 iterations to reach a
+# residual of $10^{-8}$.
 
 # %%
 lab.show(lab.beyond.suite_figure(), "All 70 problems lie below the line of equal work")
