@@ -931,9 +931,12 @@ lab.table(["method", "τL", "period", "a made-up cycle of this period"], rows)
 # %%
 uneven = vi.problems.affine(np.diag([1, 0.01]), [0, 0], x0=[1, 1])
 
+factors = []
 for name, problem in ("the rotation", rotation), ("the second operator", uneven):
     short, long = (problem.solve(method="aprg", step=s).nit for s in (0.99, 1.137))
     print(f"On {name}: {short:,} iterations at 0.99, and {long:,} at 1.137.")
+    factors.append(long / short)
+assert round(factors[0]) == 11 and round(1 - factors[1], 2) == 0.13
 
 # %% [markdown]
 # ### 2. A wider class of problems
@@ -971,9 +974,10 @@ assert sp.expand((1 + sp.I / 2) * after - now + sp.I / 2 * (2 * now - before)) =
 # the value at the average gains with one.
 
 # %%
-for length in 3, 4:
+for length, expected in (3, 1.08), (4, 1.10):
     reach = proofs.search.longest_step(proofs.Setting("aprg", length, "z"))
     print(f"A history of {length} reaches τL = {reach:.3f}.")
+    assert np.isclose(reach, expected, atol=0.005)
     assert reach < limits["F at the average too, history 1"]
 
 # %% [markdown]
