@@ -103,7 +103,7 @@ for run, name, color in [
     (one_fewer, "without the steepest", lab.color("aprg-adp")),
 ]:
     window = max(1, min(200, run.nit // 10))
-    means = np.convolve(run.history.step, np.ones(window) / window, "valid")
+    means = lab.moving_mean(run.history.step, window)
     left.semilogy(np.minimum.accumulate(run.history.residual), color=color, label=name)
     right.semilogy(means, color=color, label=name)
 left.set(title=f"aPRG-adp on the market {m}/{seed}", ylabel="least residual so far")

@@ -16,6 +16,7 @@ from support.spies import calls_per_iteration, steps_of_auto
 import vi_core as vi
 from vi_core.arrays import whole_number
 from vi_core.methods.registry import step_limit
+from vi_core.paper.execute import moving_mean
 from vi_core.paper.plots import distances as plot_distances
 from vi_core.paper.plots import paths as plot_paths
 from vi_core.paper.plots import picture as plot_image
@@ -37,6 +38,7 @@ __all__ = [
     "lemmas",
     "line",
     "market_equilibrium",
+    "moving_mean",
     "outcome",
     "paper",
     "plot_arrow",

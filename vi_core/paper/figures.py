@@ -24,6 +24,8 @@ RELATIVE = r"residual / $(1 + \|M\|)$"
 WIDTH = 9
 # The two methods whose steps the paper compares.
 DUEL = ("aprg-adp", "agraal")
+# The set and the size of each panel of Figure 5.
+PLOTTED_FIXED = (("C1", 3000), ("C2", 500))
 
 
 def save(figure: Figure, out: Path) -> None:
@@ -161,7 +163,7 @@ def figure4(results: Results) -> Figure:
 
 def figure5(results: Results) -> Figure:
     figure, axes = panels("fig5_hphard_fixed")
-    for letter, feasible, m, ax in zip("ab", ("C1", "C2"), (3000, 500), axes, strict=True):
+    for letter, (feasible, m), ax in zip("ab", PLOTTED_FIXED, axes, strict=True):
         runs = select("table2", feasible=feasible, m=m)
         for run in runs:
             curve(ax, results[run], linewidth=1.6)

@@ -141,7 +141,7 @@ def fixed_step_counts() -> dict[str, dict[str, int]]:
 def figure5_rescaled(advance: dict[str, float]) -> Figure:
     """Figure 5, with each method's iterations multiplied by its advance."""
     figure, axes = plt.subplots(1, 2, figsize=(figures.WIDTH, 3.4))
-    for ax, feasible, m in zip(axes, ("C1", "C2"), (3000, 500), strict=True):
+    for ax, (feasible, m) in zip(axes, figures.PLOTTED_FIXED, strict=True):
         for (method, share), thickness in zip(advance.items(), (8, 4.5, 1.5), strict=True):
             series = record("table2", feasible=feasible, m=m, method=method).series
             look = line(method) | {"linewidth": thickness, "linestyle": "-"}
