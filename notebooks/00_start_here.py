@@ -146,9 +146,9 @@ lab.show(figure, "A path follows arrows across a square and stops at a star")
 # *The solver overshoots once, while it is still finding its step. Then it follows the arrows of
 # $-F$ until they vanish, or until they point straight out of the feasible set.*
 #
-# With the numbers above, the second bakery is content at the star, because $F_2 = 0$. The first
-# would like to bake more, because $F_1 < 0$, but its oven is full. The black arrow points straight
-# into the wall, and that is all that the inequality says.
+# With the default parameters, the second bakery is content at the star, because $F_2 = 0$. The
+# first would like to bake more, because $F_1 < 0$, but its oven is full. The black arrow points
+# straight into the wall, and that is all that the inequality says.
 #
 # **Try it.** The first code cell of this notebook holds two parameters. Set `oven = 5`, choose *Run
 # → Run All Cells* in JupyterLab, and watch the star leave the wall.

@@ -156,7 +156,7 @@ ax.semilogy(
 )
 ax.set(xlabel="iteration", ylabel="residual of the original model")
 ax.set_title(f"aPRG-adp on the market 1000/{seed}")
-ax.legend(loc="center right")
+ax.legend(loc="lower right")
 lab.show(figure, "One residual stays high, and the other plunges to 1e-8")
 
 # %% [markdown]
@@ -589,8 +589,9 @@ print(f"aPRG-acc calls F {lab.roughly(fast.nfev)} times.")
 
 # %% [markdown]
 # A short memory helps, but most of the gain needs a long one. The gain does not rise smoothly,
-# though. On the first instance, a memory of 2 beats a memory of 5. The other instances show that
-# this is a stroke of luck and not a rule, which is why one should never tune on a single problem.
+# though. On one instance, a memory of 2 may even beat a memory of 5, as it did on the first one
+# when we ran this. The other instances show that this is a stroke of luck and not a rule, which is
+# why one should never tune on a single problem.
 
 # %%
 rows = []
