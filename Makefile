@@ -21,19 +21,19 @@ $(READY): requirements.lock pyproject.toml
 	touch $@
 
 reproduce: $(READY) ## Run every notebook, write figures/ and give a verdict; takes ONLY=03,04
-	cd notebooks && "$(BIN)/python" -m support.run_all $(ONLY)
+	cd notebooks && "$(BIN)/python" -m support.tooling.run_all $(ONLY)
 
 # figures/records stays until the notebooks have run, so that a kill among them loses no run.
 reproduce-full: $(READY) ## Renew every record, then reproduce; takes ONLY=, JOBS=, SCHEDULER=
 	"$(BIN)/python" -m vi_core.paper --out figures --full --renew --keep $(if $(ONLY),--only $(ONLY)) \
 		$(if $(JOBS),--jobs $(JOBS)) $(if $(SCHEDULER),--scheduler $(SCHEDULER))
-	cd notebooks && "$(BIN)/python" -m support.run_all --renewed
+	cd notebooks && "$(BIN)/python" -m support.tooling.run_all --renewed
 	rm -f $(patsubst %,figures/records/%.jsonl,$(or $(subst $(COMMA), ,$(ONLY)),*))
 	@rmdir figures/records 2>/dev/null || true
 
 certificates: $(READY) ## Find notebook 10's certificates again, and check them; takes ONLY=aprg_1.1
-	cd notebooks && "$(BIN)/python" -m support.proofs $(ONLY)
-	"$(BIN)/pytest" -q tests/test_certificates.py -k stored_certificate
+	cd notebooks && "$(BIN)/python" -m support.checks.proofs $(ONLY)
+	"$(BIN)/pytest" -q tests/notebooks/test_certificates.py -k stored_certificate
 
 test: $(READY) ## Lint, types, unit tests, the pairing check and strict nbval
 	"$(BIN)/ruff" check .
@@ -43,7 +43,7 @@ test: $(READY) ## Lint, types, unit tests, the pairing check and strict nbval
 		notebooks/*.ipynb tests
 
 test-notebooks: $(READY) ## Run each notebook with other parameters, and each cell a second time
-	OPENBLAS_NUM_THREADS=1 "$(BIN)/pytest" -q -n 2 -m slow tests/test_experimenting.py
+	OPENBLAS_NUM_THREADS=1 "$(BIN)/pytest" -q -n 2 -m slow tests/notebooks/test_experimenting.py
 
 test-browser: site ## Read the notebooks in JupyterLab and on the site; needs Chromium
 	"$(BIN)/pytest" -q -m browser tests/browser
@@ -54,7 +54,7 @@ bench: $(READY) ## Measure the speed targets; takes ONLY=overhead,auto (see docs
 lab: $(READY) ## Open JupyterLab at the first notebook
 	"$(BIN)/jupyter" labextension disable @jupyterlab/apputils-extension:announcements
 	PYTHONPATH="$(CURDIR)/notebooks" "$(BIN)/jupyter" lab \
-		--ContentsManager.pre_save_hook=support.saving.before_saving \
+		--ContentsManager.pre_save_hook=support.tooling.saving.before_saving \
 		--LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb $(LAB_FLAGS)
 
 site: $(READY) ## Build the notebooks and the API reference into build/site

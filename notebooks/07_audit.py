@@ -72,8 +72,8 @@ import vi_core as vi
 #
 # Under `make reproduce`, the short runs below are the ones that notebooks 04 to 06 have just
 # computed, and `figures/scorecard.csv` says which those are. All other long studies in this
-# notebook are recorded. The code that tabulates them is in [audit.py](support/reports/audit.py) and
-# [race.py](support/reports/race.py).
+# notebook are recorded. The code that tabulates them is in [audit.py](support/display/reports/audit.py) and
+# [race.py](support/display/reports/race.py).
 
 # %%
 lab.audit.agreement()

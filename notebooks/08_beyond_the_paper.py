@@ -311,7 +311,7 @@ lab.show(figure, "Both Anderson curves plunge long before aPRG-adp arrives")
 # than a near one. First, each leap is limited. It may not take us further from the best point than
 # that point is from the origin or from the start, whichever is further. Second, after a long leap
 # we look at the direction $G(z) - z$. If it points back to where we came from, the leap went too
-# far, and its end does not count as the best point. The [source](../vi_core/methods/anderson.py) is
+# far, and its end does not count as the best point. The [source](../vi_core/methods/accelerated/anderson.py) is
 # about a hundred lines long. Its memory costs two arrays of 30 vectors.
 #
 # **What is guaranteed.** One of three things must happen.

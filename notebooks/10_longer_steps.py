@@ -359,7 +359,7 @@ assert remainder(drop, paper["fall"], symbolic, paper["c2"]) == by_hand
 #
 # This is a *semidefinite programme*: a convex problem, which a solver finishes in a fraction of a
 # second. If the room is positive, there is a certificate. The code is in
-# [search.py](support/proofs/search.py), and it adds two details.
+# [search.py](support/checks/proofs/search.py), and it adds two details.
 #
 # - Every unknown stays between −50 and 50.
 # - A problem may have many solutions. A run that starts at another one never moves, so its energy
@@ -857,7 +857,7 @@ lab.show(figure, "Bars of the steps that are known, proved, open and refuted")
 # would come to zero, so no certificate could be built from those facts.
 #
 # Finding a cycle of a given period is another semidefinite programme, in
-# [cycles.py](support/proofs/cycles.py). It imposes the facts at all three kinds of point, $z$, $x$
+# [cycles.py](support/checks/proofs/cycles.py). It imposes the facts at all three kinds of point, $z$, $x$
 # and $m$. We try two steps inside the open strips. As a control we also try the two steps that we
 # have proved, where there can be no cycle.
 

@@ -401,5 +401,5 @@ assert work[1] > 2 * work[0]
 # - The paper, section 5.2: the market, and the four instances that it leaves unsolved.
 # - [Notebook 08](08_beyond_the_paper.ipynb) lists our sources for Anderson acceleration. Rescaling
 #   the unknowns is a standard device, known as *diagonal preconditioning*. The way in which `auto`
-#   combines the two is ours, and its source is in [auto.py](../vi_core/methods/auto.py) and
-#   [scaling.py](../vi_core/methods/scaling.py).
+#   combines the two is ours, and its source is in [auto.py](../vi_core/methods/accelerated/auto.py) and
+#   [scaling.py](../vi_core/methods/accelerated/scaling.py).

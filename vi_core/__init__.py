@@ -1,6 +1,6 @@
 """Solvers for monotone variational inequalities, built around the aPRG method."""
 
-from vi_core import methods, problems, prox
+from vi_core import _legacy, methods, problems, prox  # noqa: F401
 from vi_core.methods import Iterate
 from vi_core.monotone import find_nonmonotone_pair
 from vi_core.problems import Problem

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from itertools import islice
 from time import perf_counter
 
+from vi_core._run.recorder import Point, Trail
+from vi_core._run.stopping import Judge
+from vi_core._run.system import System
 from vi_core.methods import Iterate
 from vi_core.methods.method import Iteration
 from vi_core.result import Status
-from vi_core.stopping import Judge
-from vi_core.system import System
-from vi_core.trail import Point, Trail
 
 Observer = Callable[[Iterate, float], None]
 

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vi_core.arrays import Array, Operator, into_domain, norm, real_array, whole_number
-from vi_core.operators import Guarded, checked_args
+from vi_core._base.arguments import checked_args, real_array, whole_number
+from vi_core._base.arrays import Array, Operator, into_domain, norm
+from vi_core._base.guards import Guarded
 from vi_core.prox.foreign import flat_prox
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from vi_core import style
+from vi_core.methods import style
 from vi_core.methods.method import Iteration
 from vi_core.problems import Problem
 from vi_core.result import Result, Status

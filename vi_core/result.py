@@ -6,7 +6,7 @@ from enum import StrEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from vi_core.arrays import Array
+from vi_core._base.arrays import Array
 
 
 class Status(StrEnum):
@@ -70,6 +70,9 @@ class Result:
     def success(self) -> bool:
         """Whether the residual of `x` is at most the tolerance."""
         return self.status is Status.CONVERGED
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({"multipliers": []} | state)  # The first release pickled none.
 
     def __repr__(self) -> str:
         x = np.array2string(self.x, threshold=8, precision=6, suppress_small=True, prefix=" " * 10)

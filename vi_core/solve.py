@@ -9,19 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vi_core import loop
-from vi_core.arrays import Residual, real_array, real_number, whole_number
-from vi_core.constraints import listed, with_bounds
-from vi_core.labels import labels_of
-from vi_core.messages import message
+from vi_core._base.arguments import checked_args, real_array, real_number, whole_number
+from vi_core._base.arrays import Residual
+from vi_core._base.labels import labels_of
+from vi_core._constraints.lagrangian import listed, with_bounds
+from vi_core._diagnosis.messages import message
+from vi_core._run.observers import ProgressBar, callback_observer
+from vi_core._run.recorder import Trail
+from vi_core._run.stopping import Judge
+from vi_core._run.system import System
 from vi_core.methods.method import Iteration
 from vi_core.methods.registry import bind, lookup, step_limit
 from vi_core.methods.steps import NoUsableStep
-from vi_core.observers import ProgressBar, callback_observer
-from vi_core.operators import checked_args
 from vi_core.result import Result, Status
-from vi_core.stopping import Judge
-from vi_core.system import System
-from vi_core.trail import Trail
 
 
 def solve(

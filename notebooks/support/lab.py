@@ -4,27 +4,27 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from support import lemmas, proofs
-from support.claims import count_verdicts, verdicts
-from support.drawing import plot_arrow, plot_field, plot_residuals, write_beside
-from support.lemmas import trace
-from support.market import market_equilibrium
-from support.moving import animate, sliders
-from support.page import about, roughly, say, show, table
-from support.reports import audit, beyond, paper, race
-from support.scanner import classical_images
-from support.spies import calls_per_iteration, steps_of_auto
+from support.checks import lemmas, proofs
+from support.checks.calls import calls_per_iteration, steps_of_auto
+from support.checks.claims import count_verdicts, verdicts
+from support.checks.lemmas import trace
+from support.checks.market import market_equilibrium
+from support.checks.scanner import classical_images
+from support.display.drawing import plot_arrow, plot_field, plot_residuals, write_beside
+from support.display.moving import animate, sliders
+from support.display.page import about, roughly, say, show, table
+from support.display.reports import audit, beyond, paper, race
 
 import vi_core as vi
-from vi_core.arrays import whole_number
+from vi_core._base.arguments import whole_number
 from vi_core.methods.registry import step_limit
+from vi_core.methods.style import label, line
 from vi_core.paper.execute import moving_mean
 from vi_core.paper.plots import distances as plot_distances
 from vi_core.paper.plots import paths as plot_paths
 from vi_core.paper.plots import picture as plot_image
 from vi_core.paper.plots import sawtooth as plot_steps
 from vi_core.paper.plots import sinogram as plot_sinogram
-from vi_core.style import label, line
 
 __all__ = [
     "about",

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
-from support.outputs import DECIBELS, FACTORS
+from support.tooling.outputs import DECIBELS, FACTORS
 
 from vi_core.paper.batch import seconds_a_call
 from vi_core.paper.execute import execute

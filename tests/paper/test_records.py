@@ -11,7 +11,7 @@ from vi_core.paper import batch, records
 from vi_core.paper.execute import envelope, execute, solve_run
 from vi_core.paper.runs import RUNS, select
 
-SAMPLE = Path(__file__).parents[1] / "data" / "format-1.jsonl"
+SAMPLE = Path(__file__).parents[1] / "release" / "data" / "format-1.jsonl"
 (RUN,) = select("table1", m=500, seed=2, method="aprg-adp")
 
 

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 from skimage.metrics import peak_signal_noise_ratio
 from skimage.transform import radon
-from support.scanner import for_skimage
+from support.checks.scanner import for_skimage
 
 from vi_core.paper.execute import ImageQuality
 from vi_core.problems import tomography

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from vi_core.arrays import Array, Operator, Prox
+from vi_core._base.arrays import Array, Operator, Prox
 from vi_core.methods.iterate import Iterate
 from vi_core.methods.method import DASH_DOT_DOT, LONG_DASH, Method
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
-from vi_core.arrays import Array, Operator, Prox, real_number
+from vi_core._base.arguments import real_number
+from vi_core._base.arrays import Array, Operator, Prox
 from vi_core.methods.iterate import Iterate
 from vi_core.methods.method import DASH_DOT_DOT, Method
 from vi_core.methods.steps import SafeSteps, first_step

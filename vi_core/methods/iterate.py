@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from vi_core.arrays import Array
+from vi_core._base.arrays import Array
 
 
 class Iterate(NamedTuple):

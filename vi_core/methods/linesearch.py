@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from vi_core.arrays import Array, Operator, Prox, into_domain, norm, switch
+from vi_core._base.arguments import switch
+from vi_core._base.arrays import Array, Operator, Prox, into_domain, norm
 from vi_core.methods.iterate import Iterate
 from vi_core.methods.method import LONG_DASH, Method
 from vi_core.methods.steps import LONGEST, SHORTEST, NoUsableStep, first_step

@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from vi_core.arrays import Array, Operator, Prox, real_number
-from vi_core.methods import anderson, auto, averaged, classical, golden, linesearch
+from vi_core._base.arguments import real_number
+from vi_core._base.arrays import Array, Operator, Prox
+from vi_core.methods import averaged, classical, golden, linesearch
+from vi_core.methods.accelerated import anderson, auto
 from vi_core.methods.iterate import Iterate
 from vi_core.methods.method import Iteration, Method
 

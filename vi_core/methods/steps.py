@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vi_core.arrays import Array, Operator, Prox, norm
+from vi_core._base.arrays import Array, Operator, Prox, norm
 
 # A flat F lets the steps grow for ever; these keep them and their products finite.
 SHORTEST, LONGEST = 1e-150, 1e100

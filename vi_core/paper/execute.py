@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from vi_core import problems
-from vi_core.arrays import Array
-from vi_core.methods import anderson, auto
+from vi_core._base.arrays import Array
+from vi_core.methods.accelerated import anderson, auto
 from vi_core.paper.flow import flow_series
 from vi_core.paper.records import Record
 from vi_core.paper.runs import HISTORY, Run

@@ -8,7 +8,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
 
-from vi_core.arrays import Array
+from vi_core._base.arrays import Array
+from vi_core.methods.style import label, line
 from vi_core.paper import plots
 from vi_core.paper.execute import problem_of
 from vi_core.paper.plots import count_axis, picture
@@ -17,7 +18,6 @@ from vi_core.paper.results import Results
 from vi_core.paper.runs import ADAPTIVE, FIXED, PLOTTED_MARKETS, R_GRID, Run, select
 from vi_core.paper.tables import scorecard, source
 from vi_core.problems import rotation
-from vi_core.style import label, line
 
 STYLE = Path(__file__).with_name("paper.mplstyle")
 RELATIVE = r"residual / $(1 + \|M\|)$"

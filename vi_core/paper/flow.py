@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import null_space
 from scipy.optimize import brentq
 
-from vi_core.arrays import Array
+from vi_core._base.arrays import Array
 from vi_core.problems import Problem
 
 # The relative residuals at which the runs of Tables 2 and 3 stop.

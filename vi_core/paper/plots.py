@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from vi_core.arrays import Array
+from vi_core._base.arrays import Array
+from vi_core.methods.style import label, line
 from vi_core.paper.execute import moving_mean
-from vi_core.style import label, line
 
 Look = dict[str, Any]
 STEP = r"step $\tau_n$"

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from vi_core.arrays import Array
+from vi_core._base.arrays import Array
 from vi_core.paper.runs import Run
 
 FORMAT = 1

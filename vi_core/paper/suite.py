@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from vi_core import prox
-from vi_core.arrays import Array
+from vi_core._base.arrays import Array
 from vi_core.problems import Problem, affine, nash_cournot, saddle
 
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from vi_core.methods.style import label
 from vi_core.paper.records import Record
 from vi_core.paper.results import Results
 from vi_core.paper.runs import ADAPTIVE, FIXED, Run, select
-from vi_core.style import label
 
 COUNTS = ["iterations", "published_iterations", "linesearch_trials", "published_linesearch_trials"]
 PRG_SECONDS = (

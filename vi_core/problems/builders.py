@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vi_core.arrays import Array, Shape, real_array
-from vi_core.labels import Labelled, labels_of, matching
-from vi_core.operators import require_callable
+from vi_core._base.arguments import real_array, require_callable
+from vi_core._base.arrays import Array, Shape
+from vi_core._base.labels import Labelled, labels_of, matching
 from vi_core.problems.compact import DenseAffine
 from vi_core.problems.problem import Problem
 from vi_core.prox import product

@@ -16,8 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from vi_core.arrays import Array, norm
-from vi_core.operators import Approximate, Trusted
+from vi_core._base.arrays import Array, norm
+from vi_core._base.operators import Approximate, Trusted
 
 # The anchor is renewed once it is this many times as far from y as the last two moves are long.
 # A renewal makes F jump a little, and from much further the jumps would change Anderson's counts.

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from vi_core.arrays import Array, whole_number
+from vi_core._base.arguments import whole_number
+from vi_core._base.arrays import Array
+from vi_core._run.system import NaturalResidual
 from vi_core.problems.builders import affine
 from vi_core.problems.instance import legacy_generator, require_memory
 from vi_core.problems.problem import PaperProblem, Problem
 from vi_core.prox import box, simplex
-from vi_core.system import NaturalResidual
 
 # Below this size the matrix stays in the processor's cache, and float64 is fast enough.
 COMPACT_FROM = 1000

@@ -4,7 +4,7 @@ import os
 
 import numpy as np
 
-from vi_core.arrays import whole_number
+from vi_core._base.arguments import whole_number
 
 
 def require_memory(what: str, needed: float) -> None:

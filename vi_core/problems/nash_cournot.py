@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from vi_core.arrays import Array, norm, whole_number
-from vi_core.operators import Trusted
+from vi_core._base.arguments import whole_number
+from vi_core._base.arrays import Array, norm
+from vi_core._base.operators import Trusted
 from vi_core.problems.instance import legacy_generator, require_memory
 from vi_core.problems.problem import Problem
 from vi_core.prox import orthant

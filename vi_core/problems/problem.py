@@ -4,15 +4,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from vi_core.arrays import real_array, real_number, whole_number
-from vi_core.constraints import listed, with_bounds
-from vi_core.labels import Labelled, Labels, labels_of, matching
+from vi_core._base.arguments import checked_args, real_array, real_number, whole_number
+from vi_core._base.labels import Labelled, Labels, labels_of, matching
+from vi_core._base.operators import Trusted
+from vi_core._constraints.lagrangian import listed, with_bounds
+from vi_core._run.system import NaturalResidual
 from vi_core.methods.method import Method
 from vi_core.methods.registry import lookup, step_limit
-from vi_core.operators import Trusted, checked_args
 from vi_core.result import Result
 from vi_core.solve import solve
-from vi_core.system import NaturalResidual
 
 
 @dataclass(eq=False, repr=False)
@@ -79,6 +79,9 @@ class Problem:
 
     def _step_times_L(self, method: Method, limit: float) -> float:
         return limit if method.limit_is_safe else 0.99 * (limit or 1.0)  # FB has no limit to keep.
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_labels": ()} | state)  # The first release pickled none.
 
     def __repr__(self) -> str:
         return f"<{self.name}: {self.x0.size:,} unknowns>"

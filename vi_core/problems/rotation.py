@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vi_core.arrays import Array
+from vi_core._base.arrays import Array
 from vi_core.problems.problem import PaperProblem, Problem
 
 

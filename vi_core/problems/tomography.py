@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from vi_core.arrays import Array, real_number, whole_number
+from vi_core._base.arguments import real_number, whole_number
+from vi_core._base.arrays import Array
 from vi_core.problems.builders import saddle
 from vi_core.problems.instance import legacy_generator, require_memory
 from vi_core.problems.problem import Problem

@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from vi_core.arrays import EPSILON, Array, Shape, norm
-from vi_core.labels import Labels, matching
+from vi_core._base.arrays import EPSILON, Array, Shape, norm
+from vi_core._base.labels import Labels, matching
 
 
 class ProxMap(ABC):

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from vi_core.arrays import Array, Prox, Shape, whole_number
-from vi_core.labels import Labels
+from vi_core._base.arguments import whole_number
+from vi_core._base.arrays import Array, Prox, Shape
+from vi_core._base.labels import Labels
 from vi_core.prox.base import ProxMap, flat
 from vi_core.prox.foreign import flat_prox
 from vi_core.prox.separable import Intervals, Separable

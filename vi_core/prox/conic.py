@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from vi_core.arrays import Array, Prox, Shape
-from vi_core.labels import Labels
+from vi_core._base.arrays import Array, Prox, Shape
+from vi_core._base.labels import Labels
 from vi_core.prox.base import ProxMap, flat
 
 TIGHT = {"solver": "CLARABEL", "tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11, "tol_feas": 1e-11}

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from vi_core.arrays import Array, Prox, Shape, norm
-from vi_core.labels import Labels
-from vi_core.operators import Guarded, require_callable
+from vi_core._base.arguments import require_callable
+from vi_core._base.arrays import Array, Prox, Shape, norm
+from vi_core._base.guards import Guarded
+from vi_core._base.labels import Labels
 from vi_core.prox.base import ProxMap
 from vi_core.prox.separable import Identity
 

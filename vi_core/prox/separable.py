@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vi_core.arrays import Array, Prox, Shape, real_array
-from vi_core.labels import Labels, labels_of, matching
+from vi_core._base.arguments import real_array
+from vi_core._base.arrays import Array, Prox, Shape
+from vi_core._base.labels import Labels, labels_of, matching
 from vi_core.prox.base import ProxMap, fitting
 
 

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vi_core.arrays import EPSILON, Array, Prox, Shape, norm, real_array, real_number
-from vi_core.labels import Labels, labels_of, matching
+from vi_core._base.arguments import real_array, real_number
+from vi_core._base.arrays import EPSILON, Array, Prox, Shape, norm
+from vi_core._base.labels import Labels, labels_of, matching
 from vi_core.prox.base import ProxMap, fitting, flat
 
 _decimals: Any = np.frompyfunc(Decimal, 1, 1)

@@ -1,0 +1,1 @@
+"""What a notebook shows: its text, tables and pictures."""

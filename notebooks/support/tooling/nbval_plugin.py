@@ -1,0 +1,21 @@
+"""Teaches nbval the tolerances of `outputs`. By itself it can only match a number or ignore it."""
+
+from functools import partial
+from typing import Any
+
+from nbval.plugin import IPyNbCell
+from support.tooling import outputs
+
+
+def pytest_itemcollected(item: Any) -> None:
+    if isinstance(item, IPyNbCell):
+        item.compare_outputs = partial(compare, item)
+
+
+def compare(cell: Any, new: list[Any], stored: list[Any]) -> bool:
+    """nbval's own exact comparison, once the numbers that are close enough have been made equal."""
+    for now, then in zip(new, stored, strict=False):
+        for mine, theirs in (now, then), (now.get("data", {}), then.get("data", {})):
+            for key in {"text", "text/plain", "text/markdown", "text/html"} & mine.keys() & theirs.keys():
+                mine[key] = outputs.aligned(mine[key], theirs[key])
+    return bool(IPyNbCell.compare_outputs(cell, new, stored))

@@ -1,0 +1,86 @@
+"""The habits that every notebook keeps. docs/extending.md lists them."""
+
+import ast
+import symtable
+from collections import defaultdict
+from itertools import pairwise
+from pathlib import Path
+
+import nbformat
+import pytest
+
+PATHS = sorted((Path(__file__).parents[2] / "notebooks").glob("[0-9]*.ipynb"))
+
+
+@pytest.fixture(params=PATHS, ids=lambda path: path.stem)
+def cells(request):
+    found = nbformat.read(request.param, 4).cells
+    assert found[0].source.startswith(f"# {request.param.name[:2]}. ")
+    return found
+
+
+def code(cells):
+    return [cell for cell in cells if cell.cell_type == "code"]
+
+
+def test_the_first_code_cell_holds_the_parameters(cells):
+    assert code(cells)[0].metadata.tags == ["parameters"]
+
+
+def test_code_lines_have_at_most_88_characters(cells):
+    assert [
+        line for cell in code(cells) for line in cell.source.splitlines() if len(line) > 88
+    ] == []
+
+
+def test_our_only_imports_are_the_library_and_the_helpers(cells):
+    nodes = [node for cell in code(cells) for node in ast.walk(ast.parse(cell.source))]
+    imports = [ast.unparse(n) for n in nodes if isinstance(n, ast.Import | ast.ImportFrom)]
+    ours = [
+        line for line in imports if line.split()[1].startswith(("vi_core", "support", "pandas"))
+    ]
+    assert ours == ["from support import lab", "import vi_core as vi"]
+
+
+def test_every_picture_has_an_alt_text_and_a_caption(cells):
+    for cell, following in pairwise(cells):
+        for output in cell.get("outputs", []):
+            assert not any("widget" in kind for kind in output.get("data", {}))
+            if "image/png" in output.get("data", {}):
+                assert output is cell.outputs[-1]
+                assert len(output.metadata["image/png"]["alt"].split()) >= 5
+                caption = following.source.split("\n\n")[0]
+                assert caption[0] == caption[-1] == "*", caption
+
+
+def test_every_exercise_has_a_folded_solution(cells):
+    start = next(n for n, cell in enumerate(cells) if "## Exercise" in cell.source)
+    exercises = sum(f"\n{cell.source}".count("\n### ") for cell in cells[start:])
+    solutions = [cell for cell in cells if cell.source == "#### Solution"]
+    assert len(solutions) == exercises > 0
+    assert all(cell.metadata["jp-MarkdownHeadingCollapsed"] for cell in solutions)
+
+
+def bound_and_needed(source):
+    """The global names that a cell binds, and those that it needs from other cells."""
+    scopes = [top := symtable.symtable(source, "cell", "exec")]
+    bound = {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}
+    for scope in scopes:
+        scopes += scope.get_children()
+    symbols = [symbol for scope in scopes for symbol in scope.get_symbols()]
+    return bound, {s.get_name() for s in symbols if s.is_referenced() and s.is_global()} - bound
+
+
+def test_a_name_that_cells_share_is_not_bound_again_later(cells):
+    """Or a cell that is run again would meet a later cell's value."""
+    names, binders = [bound_and_needed(cell.source) for cell in code(cells)], defaultdict(list)
+    for number, (bound, _) in enumerate(names):
+        for name in bound:
+            binders[name].append(number)
+    stale = {
+        name
+        for n, (_, needed) in enumerate(names)
+        for name in needed
+        if any(b > n for b in binders[name])
+    }
+    assert stale == set()

@@ -1,0 +1,93 @@
+"""The helpers on which the notebooks' own checks and tables rest."""
+
+import copy
+from types import SimpleNamespace
+
+import jupytext
+import nbformat
+import numpy as np
+import pytest
+from nbformat.v4 import new_code_cell, new_notebook, new_output
+from support import lab
+from support.display.reports import layout
+from support.tooling import saving
+
+import vi_core as vi
+from vi_core.paper import tables
+from vi_core.paper.results import recall
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ([1, 2 + 1e-8], [1, 2]),
+        ([1e-20], [2e-20]),
+        ([1, 1], 1),
+        ([], []),
+        ([np.nan], [1]),
+        ([1], [np.nan]),
+        ([1], [np.inf]),
+    ],
+)
+def test_assert_same_refuses(ours, theirs):
+    with pytest.raises(AssertionError, match="skip this cell"):
+        lab.assert_same(ours, theirs)
+
+
+def test_assert_same_allows_rounding():
+    lab.assert_same([0.1 + 0.2, 0], [0.3, 0])
+
+
+@pytest.mark.parametrize(
+    ("method", "calls"), [("extragradient", (2, 2)), ("popov", (1, 2)), ("fbf", (2, 1))]
+)
+def test_the_counted_calls_are_the_textbooks(method, calls):
+    assert lab.calls_per_iteration(method) == calls
+
+
+def test_the_root_search_finds_a_point_with_no_residual():
+    market = vi.problems.nash_cournot(500, seed=5)
+    q = lab.market_equilibrium(market)
+    assert market.residual(q, market.F(q)) < 1e-9
+
+
+def test_watching_auto_does_not_change_its_run():
+    market = vi.problems.nash_cournot(100, seed=1)
+    watched, steps = lab.steps_of_auto(market.F, market.x0)
+    assert np.array_equal(watched.x, market.solve(method="auto").x)
+    assert steps.shape == (watched.nit, 100)
+
+
+@pytest.mark.parametrize(("number", "rows"), [(1, 10), (2, 6), (3, 6)])
+def test_a_table_has_the_papers_rows_and_marks_a_disagreement(number, rows, monkeypatch):
+    shown = []
+    monkeypatch.setattr(layout, "display", lambda data, raw: shown.append(data["text/html"]))
+    runs = tables.scorecard(recall()).query("table == @number").copy()
+    layout.show(runs)
+    runs.loc[runs.index[-1], "verdict"] = "disagrees"
+    layout.show(runs)
+    assert shown[0].split("<tbody>")[1].count("<tr>") == rows
+    assert [html.count("DISAGREES") for html in shown] == [0, 1]
+
+
+@pytest.mark.parametrize(("name", "ours"), [("03_rotation", True), ("Untitled", False)])
+def test_saving_drops_the_widget_and_keeps_the_picture_the_fold_and_the_edit(name, ours, tmp_path):
+    output = new_output("display_data", {"image/png": "AAAA", saving.WIDGET: {"model_id": "0"}})
+    cell = new_code_cell(outputs=[output], metadata={"jupyter": {"source_hidden": True}})
+    notebook, path = new_notebook(cells=[cell]), f"notebooks/{name}.ipynb"
+    (tmp_path / "notebooks").mkdir()
+    nbformat.write(notebook, tmp_path / path)
+    cell.source, cell.metadata = "tau = 0.5", {}
+    model = {"type": "notebook", "content": notebook}
+    saving.before_saving(model, f"/{path}", SimpleNamespace(root_dir=tmp_path))
+    assert "image/png" in output.data and cell.source == "tau = 0.5"
+    assert (saving.WIDGET not in output.data) == ("jupyter" in cell.metadata) == ours
+
+
+def test_a_tagged_cell_that_was_unfolded_is_saved_as_the_same_script():
+    script = '# %% jupyter={"source_hidden": true} tags=["your-run"]\ntau = 1\n'
+    stored = jupytext.reads(script, "py:percent")
+    unfolded = copy.deepcopy(stored)
+    del unfolded.cells[0].metadata["jupyter"]
+    saving.keep_folds(unfolded, stored)
+    assert jupytext.writes(unfolded, "py:percent") == script

@@ -1,0 +1,117 @@
+"""The checks that judge the reproduction: output tolerances, claims, and the closing verdict."""
+
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_notebook, new_output
+from support.checks.claims import rules
+from support.tooling import outputs, run_all
+
+from vi_core.paper import tables
+from vi_core.paper.results import recall
+from vi_core.paper.runs import select
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.mark.parametrize(
+    ("stored", "near", "far"),
+    [
+        ("≈7,893", "≈8,001", "≈78,930"),
+        ("≈990 iterations", "≈1,010 iterations", "≈1,200 iterations"),
+        ("≈0.41", "≈0.42", "≈0.51"),
+        ("≈0.41.", "≈0.40.", "≈-0.41."),
+        ("≈26.5 dB", "≈26.4 dB", "≈23.9 dB"),
+        ("≈9.1e-05", "≈1.1e-04", "≈9.1e-04"),
+        ("≈3 steps", "≈4 steps", "≈30 steps"),
+        ("∼400", "∼560", "∼4,000"),
+        ("≈0.2 s", "≈31.5 s", "≈0.2"),
+        ("17,261 and ≈100", "17,261 and ≈101", "17,262 and ≈100"),
+        ("≈100, ≈200", "≈101, ≈199", "≈200, ≈100"),
+        ("≈100", "≈100", "≈nan"),
+        ("≈100", "≈100", "≈100 ≈100"),
+    ],
+)
+def test_each_kind_of_number_has_its_tolerance(stored, near, far):
+    assert outputs.aligned(near, stored) == stored
+    assert outputs.aligned(far, stored) != stored
+
+
+def notebook(*cells):
+    """A notebook from pairs of a cell's source and what it printed."""
+    return new_notebook(
+        cells=[
+            new_code_cell(source, execution_count=n, outputs=[new_output("stream", text=text)])
+            for n, (source, text) in enumerate(cells, 1)
+        ]
+    )
+
+
+def test_nbval_applies_them(tmp_path):
+    cells = [(f"print('≈{count}')", "≈100\n") for count in (102, 1000)]
+    nbformat.write(notebook(*cells), tmp_path / "counts.ipynb")
+    command = [sys.executable, "-m", "pytest", "-c", ROOT / "pyproject.toml", "--nbval"]
+    command += ["--nbval-current-env", "-p", "no:cacheprovider", tmp_path / "counts.ipynb"]
+    said = subprocess.run(command, capture_output=True, text=True).stdout
+    assert "1 failed, 1 passed" in said and "Cell 1" in said.split("short test summary")[1]
+
+
+def test_it_does_not_matter_in_how_many_pieces_a_print_arrives():
+    whole, pieces = (
+        [new_output("stream", text=text) for text in texts]
+        for texts in (["a\nb\n"], ["a\n", "b\n"])
+    )
+    assert outputs.first_difference(pieces, whole) is None
+
+
+def test_changed_outputs_are_listed():
+    stored = notebook(("a", "same\n≈100\n"), ("b", "≈100\n"), ("c", "x\n"))
+    new = notebook(("a", "same\n≈101\n"), ("b", "≈200\n"), ("d", "x\n"))
+    first, second = outputs.changes(stored, new)
+    assert first == "cell 2: '≈200', stored '≈100'" and second.startswith("cell 3: new")
+
+
+def test_the_verdict_fails_on_a_run_that_disagrees():
+    results, (run,) = recall(), select("table2", m=200, method="aprg")
+    text, agreed = run_all.verdict(tables.scorecard(results), [])
+    assert agreed and "0 of 72" in text and text.endswith("tolerance: none.")
+    results[run] = replace(results[run], iterations=14_779, computed_now=True)
+    text, agreed = run_all.verdict(tables.scorecard(results), ["05_hphard, cell 4"])
+    assert not agreed and "1 of 72, of which 0 agree" in text and "05_hphard, cell 4" in text
+    assert "Table 2, aPRG on C2 200: 14,779 iterations, published 14,778" in text
+
+
+@pytest.mark.parametrize(("iterations", "code"), [(14_778, 0), (14_779, 1)])
+def test_the_command_exits_with_the_verdict(iterations, code, monkeypatch, capsys):
+    results, (run,) = recall(), select("table2", m=200, method="aprg")
+    results[run] = replace(results[run], iterations=iterations)
+    monkeypatch.setattr(run_all, "recall", lambda scratch: results)
+    monkeypatch.setattr(run_all, "run", lambda script, *_: [f"{script.stem}, cell 1"])
+    monkeypatch.setattr(run_all.os, "environ", {})
+    with pytest.raises(SystemExit) as stop:
+        run_all.main(["03"], renewed=True)
+    assert stop.value.code == code and "03_rotation, cell 1" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("ratios", "verdict"),
+    [
+        ([1.1, 2], "holds"),
+        ([1.05, 2], "holds narrowly"),
+        ([0.97, 1.2], "holds narrowly"),
+        ([0.97, 1.01], "does not hold"),
+        ([0.8, 3], "does not hold"),
+        ([float("nan"), 3], "does not hold"),
+    ],
+)
+def test_a_lead_is_judged_against_the_scatter(ratios, verdict):
+    assert rules.lead(ratios, "aprg-adp", "aprg-adp-sr") == verdict
+
+
+def test_no_cases_give_no_verdict():
+    with pytest.raises(ValueError, match="no markets"):
+        rules.tally([], "markets")

@@ -1,0 +1,93 @@
+"""A unit for each unknown, learned from the run and from a few probes of F.
+
+With x = d ∘ u, the operator u ↦ d ∘ F(d ∘ u) is monotone too. One step τ on u is a step τd² on x.
+"""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from vi_core._base.arrays import Array, Operator, norm
+from vi_core.methods.iterate import Iterate
+from vi_core.prox.base import Domain, ProxMap
+
+PROBES = 3
+# Relative to u. The widest is large enough for an F in float32.
+FINEST_PROBE, WIDEST_PROBE = 1e-12, 1e-4
+LEAST_MOVE, WIDEST = 0.003, 1e25
+# The most that one sweep changes a step. A probe that hits a wall would else freeze its unknown.
+TRUSTED = 1e4
+
+
+class Rescaled:
+    """The problem in u = x / d. It keeps its last x, as d ∘ u could round out of the domain."""
+
+    def __init__(self, F: Operator, prox: ProxMap, d: Array, x: Array, Fx: Array) -> None:
+        self._F, self._prox, self._d, self._squares = F, prox, d, d * d
+        self.x, self.u, self.Fx = x, x / d, Fx
+        self._evaluated = self.u
+
+    def prox(self, v: Array, tau: float) -> Array:
+        self.x = self._prox.step(self._d * v, tau * self._squares)
+        self.u = self.x / self._d
+        return self.u
+
+    def F(self, u: Array) -> Array:
+        if u is not self.u:
+            self.x, self.u = self._d * u, u
+        if u is not self._evaluated:
+            self.Fx, self._evaluated = self._F(self.x), u
+        return self._d * self.Fx
+
+    def iterate(self, step: float, rejected: int = 0) -> Iterate:
+        """The point at which F was last evaluated, in the caller's units."""
+        return Iterate(self.x, self.Fx, step, rejected=rejected)
+
+
+def by_distance(prox: ProxMap, d: Array, move: Array) -> Array:
+    """Lengthen the steps of the unknowns that have travelled far, in their present units."""
+    travelled = np.abs(move) / d
+    if not 0 < _rms(travelled) < math.inf:
+        return d
+    return _normalised(prox, d * np.sqrt(np.maximum(travelled / _rms(travelled), LEAST_MOVE)))
+
+
+def by_slopes(
+    F: Operator, prox: ProxMap, d: Array, x: Array, Fx: Array, move: Array, rng: Generator
+) -> Array:
+    """One sweep towards units in which every row of F's Jacobian has the same norm.
+
+    The probes shrink with the run's last move: a wider one would miss a slope that is steep only
+    near x, as a root's is.
+    """
+    scale, squares = _rms(x / d) or 1.0, np.zeros_like(x)
+    size = np.clip(_rms(move / d) or math.inf, FINEST_PROBE * scale, WIDEST_PROBE * scale)
+    for _ in range(PROBES):
+        nudge = size * d * rng.standard_normal(x.size)
+        for sign in 1, -1:  # At a bound, only one of the two moves the unknown.
+            change = F(Domain(prox)(x + sign * nudge, d * d)) - Fx
+            squares += np.where(np.isfinite(change), change * change, 0.0)
+    changes, rounding = np.sqrt(squares), 1e-13 * np.abs(Fx)
+    seen = (changes > rounding) & (changes < np.inf)
+    if not seen.any():
+        return d
+    slopes = d * np.maximum(changes, rounding) / _mean((d * changes)[seen])
+    # A change lost in rounding bounds the slope only from above, and 0 says nothing.
+    slopes = np.where(changes > rounding, slopes, np.minimum(slopes, 1.0))
+    slopes[slopes == 0] = 1.0
+    return _normalised(prox, d / np.sqrt(np.clip(slopes, 1 / TRUSTED, TRUSTED)))
+
+
+def _normalised(prox: ProxMap, d: Array) -> Array:
+    d = prox.tied(d)
+    return np.clip(d / _mean(d), 1 / WIDEST, WIDEST)
+
+
+def _mean(values: Array) -> float:
+    """The geometric mean."""
+    return math.exp(np.log(values).mean())
+
+
+def _rms(values: Array) -> float:
+    return norm(values) / math.sqrt(values.size)
