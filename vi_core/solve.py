@@ -12,16 +12,14 @@ from vi_core import loop
 from vi_core._base.arguments import checked_args, real_array, real_number, whole_number
 from vi_core._base.arrays import Residual
 from vi_core._base.labels import labels_of
-from vi_core._constraints.lagrangian import listed, with_bounds
-from vi_core._diagnosis.messages import message
-from vi_core._run.observers import ProgressBar, callback_observer
-from vi_core._run.recorder import Trail
-from vi_core._run.stopping import Judge
+from vi_core._constraints.bounds import with_bounds
+from vi_core._constraints.rows import listed
+from vi_core._diagnosis.messages import Circumstances, message
+from vi_core._run.observers import Observer, ProgressBar, callback_observer
 from vi_core._run.system import System
 from vi_core.methods.method import Iteration
 from vi_core.methods.registry import bind, lookup, step_limit
-from vi_core.methods.steps import NoUsableStep
-from vi_core.result import Result, Status
+from vi_core.result import Result
 
 
 def solve(
@@ -70,56 +68,77 @@ def solve(
 
     Returns:
         The `Result`, also after a failure or Ctrl-C. Only wrong arguments raise.
+
+    Example:
+        The point of the orthant x ≥ 0 that is nearest to (3, −2):
+
+        >>> result = vi.solve(lambda x: x - [3, -2], x0=[0, 0], prox=vi.prox.orthant())
+        >>> result.success, result.x.round(6)
+        (True, array([3., 0.]))
     """
-    bounds, constraints, args, rtol = _unless_own(
+    bounds, constraints, args, rtol = _unless_options_of(
         method, options, bounds=bounds, constraints=constraints, args=args, rtol=rtol
     )
-    tol, rtol = real_number("tol", tol, closed=True), real_number("rtol", rtol, closed=True)
-    max_iter, constraints = whole_number("max_iter", max_iter, 0), listed(constraints)
-    method = default_method(bounds, constraints) if method is None else method
-    iterates = bind(lookup(method), step, options)
-    labels, x0 = labels_of(x0), real_array("x0", x0)
-    prox, args = with_bounds(prox, bounds, x0.shape), checked_args(F, args)
+    limits = loop.Limits(
+        tol=real_number("tol", tol, closed=True),
+        rtol=real_number("rtol", rtol, closed=True),
+        max_iter=whole_number("max_iter", max_iter, 0),
+    )
+    constraints = listed(constraints)
+    if method is None:
+        method = default_method(bounds, constraints)
+    facts = lookup(method)
+    solver = loop.Solver(
+        iteration=bind(facts, step, options),
+        step_limit=step_limit(method, options),
+        chooses_first_step=step is None,
+    )
+    labels = labels_of(x0)
+    x0 = real_array("x0", x0)
+    prox = with_bounds(prox, bounds, x0.shape)
+    args = checked_args(F, args)
 
     # Overflow and NaN are reported in the result, not as warnings.
     with np.errstate(all="ignore"), ExitStack() as stack:
         system = System(F, x0, prox, residual, constraints, args, labels)
         del x0  # A copy as large as any other vector here.
-        observers = [] if callback is None else [callback_observer(callback, system.shaped)]
-        observers += [stack.enter_context(closing(ProgressBar(max_iter)))] if progress else []
-        trail = Trail(system.x0)
-        judge = Judge(system, trail, tol)
-        try:
-            judge.begin(rtol)
-            status = loop.run(iterates, system, trail, judge, max_iter, observers)
-            # Averaging can leave a run a few roundings short, where a fresh first step lands.
-            if status is Status.STALLED and step is None and not judge.finding:
-                status = loop.run(iterates, system, trail, judge, max_iter, observers)
-        except NoUsableStep:
-            status = Status.NOT_FINITE
-        except StopIteration:
-            status = Status.STOPPED
-        except KeyboardInterrupt:
-            status = Status.INTERRUPTED
-        return _result(status, judge, lookup(method).name, step_limit(method, options))
+        observers: list[Observer] = []
+        if callback is not None:
+            observers.append(callback_observer(callback, system.shaped))
+        if progress:
+            observers.append(stack.enter_context(closing(ProgressBar(limits.max_iter))))
+        outcome = loop.run(solver, system, limits, observers)
+
+    circumstances = Circumstances(
+        method=facts.name,
+        fixed_step=solver.step_limit is not None,
+        vector_steps=system.own_prox.vector_steps,
+        constrained=system.constraints is not None,
+        differenced=system.differenced,
+        domain_error=system.guard.error,
+    )
+    return Result(
+        x=system.shaped(outcome.point.x),
+        status=outcome.status,
+        message=message(outcome.status, outcome.cause, circumstances),
+        residual=outcome.point.residual,
+        nit=len(outcome.history.residual),
+        nfev=system.F.calls,
+        history=outcome.history,
+        multipliers=system.multipliers(outcome.point.x),
+    )
 
 
 def default_method(bounds: Any, constraints: Any) -> str:
     return "auto" if bounds is not None or listed(constraints) else "aprg-adp"
 
 
-def _unless_own(method: Any, options: dict[str, Any], **given: Any) -> list[Any]:
-    """These arguments, less those that a caller's method takes as options of the same name."""
+def _unless_options_of(method: Any, options: dict[str, Any], **given: Any) -> list[Any]:
+    """These arguments, less those that a caller's method takes as options of the same name.
+
+    Such a method may be older than the arguments. What it takes is moved into `options`.
+    """
     own = list(inspect.signature(method).parameters)[4:] if callable(method) else []
     defaults = solve.__kwdefaults__ or {}
     options |= {name: v for name, v in given.items() if name in own and v is not defaults[name]}
     return [defaults[name] if name in own else value for name, value in given.items()]
-
-
-def _result(status: Status, judge: Judge, method: str, limit: float | None) -> Result:
-    system, trail = judge.system, judge.trail
-    status, final = judge.conclude(status)
-    text = message(status, judge, final, method, limit)
-    multipliers = system.constraints.multipliers(final.x) if system.constraints else []
-    x, calls = system.shaped(final.x), system.F.calls
-    return Result(x, status, text, final.residual, len(trail), calls, trail.history(), multipliers)

@@ -11,8 +11,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import vi_core as vi
-from vi_core import loop
-from vi_core._run import recorder as trail
+from vi_core._run import recorder
 from vi_core.methods.averaged import aprg
 
 M, q = np.array([[2.0, 1], [-1, 3]]), np.array([-3.0, -2])  # The solution is (1, 1).
@@ -131,8 +130,7 @@ def test_ctrl_c_in_the_first_call_returns_the_start():
 
 def test_the_callbacks_time_is_left_out_after_a_restart_too(monkeypatch):
     clock = [0.0]
-    for module in loop, trail:
-        monkeypatch.setattr(module, "perf_counter", lambda: clock[0])
+    monkeypatch.setattr(recorder, "perf_counter", lambda: clock[0])
 
     def an_hour(x):
         clock[0] += 3600

@@ -1,4 +1,4 @@
-"""The package's types, and the two operations on vectors that every part needs."""
+"""The package's types, and the few operations on vectors that all parts share."""
 
 import math
 from collections.abc import Callable
@@ -10,6 +10,8 @@ Array = NDArray[np.float64]
 Operator = Callable[[Array], Array]
 Prox = Callable[[Array, float], Array]
 Residual = Callable[[Array, Array], float]
+# A residual of flat vectors, with a rounding error below its third argument where it can tell.
+Measure = Callable[[Array, Array, float], float]
 Shape = tuple[int, ...]
 
 EPSILON = float(np.finfo(float).eps)
@@ -25,3 +27,10 @@ def norm(v: Array) -> float:
 def into_domain(prox: Prox, v: Array) -> Array:
     """The projection of v on the domain of g."""
     return prox(v, VANISHING_STEP)
+
+
+def points_around(prox: Prox, x: Array, share: float) -> list[Array]:
+    """A point of the domain on either side of x, at about this share of its size."""
+    way = np.random.default_rng(0).uniform(0.5, 1, x.size)
+    way *= share * max(1.0, norm(x)) / norm(way)
+    return [into_domain(prox, x + way), into_domain(prox, x - way)]

@@ -4,6 +4,12 @@ import numpy as np
 
 from vi_core._base.arrays import EPSILON, Array, Operator
 
+# A complex step subtracts nothing, so it can be as short as the floats allow.
+COMPLEX_STEP = 1e-100
+# At an edge, a rise this many times what the slopes foresee means that a slope is infinite.
+UNFORESEEN_RISE = 1.1
+ROUNDING = 16 * EPSILON
+
 
 def differenced(c: Operator, x: Array, value: Array, scheme: str, share: Array | None) -> Array:
     """The transposed Jacobian at x, where c is `value`. It is NaN where a slope is infinite.
@@ -12,9 +18,10 @@ def differenced(c: Operator, x: Array, value: Array, scheme: str, share: Array |
     """
     units = (np.eye(1, x.size, i)[0] for i in range(x.size))
     if scheme == "cs":
-        return np.array([c(x + 1e-100j * unit).imag * 1e100 for unit in units])
+        return np.array([c(x + COMPLEX_STEP * 1j * unit).imag * 1e100 for unit in units])
     shares = np.broadcast_to(EPSILON ** (1 / 3) if share is None else share, x.size)
-    slopes, inward = np.empty((x.size, value.size)), np.zeros(x.size)
+    slopes = np.empty((x.size, value.size))
+    inward = np.zeros(x.size)
     for i, unit in enumerate(units):
         for h in shares[i] * max(abs(x[i]), 1.0), shares[i] * abs(x[i]):  # The second keeps a sign.
             change = c(x + h * unit) - c(x - h * unit)
@@ -26,6 +33,7 @@ def differenced(c: Operator, x: Array, value: Array, scheme: str, share: Array |
             slopes[i] = (c(x + inward[i] * unit) - value) / inward[i]
     if inward.any():
         # A root is steeper over a shorter step, and √(xy) at 0 rises off the axes alone.
-        rise, foreseen = np.abs(c(x + inward / 4) - value), inward @ np.abs(slopes) / 4
-        slopes[:, rise > 1.1 * foreseen + 16 * EPSILON * np.abs(value)] = np.nan
+        rise = np.abs(c(x + inward / 4) - value)
+        foreseen = inward @ np.abs(slopes) / 4
+        slopes[:, rise > UNFORESEEN_RISE * foreseen + ROUNDING * np.abs(value)] = np.nan
     return slopes

@@ -6,17 +6,16 @@ No weight is below 1, so a success meets the tolerance in the plain norm too.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from vi_core._base.arrays import Array, norm
+from vi_core._base.arrays import Array, Measure, norm
 from vi_core._constraints.lagrangian import Lagrangian
 
-# A residual of flat vectors, with a rounding error below its third argument where it can tell.
-Measure = Callable[[Array, Array, float], float]
+# For a part smaller than 1/10, `tol` shrinks with its size. Ordinary problems keep the plain `tol`.
+SMALL_PART = 10
 
 
 @dataclass(frozen=True)
@@ -28,14 +27,14 @@ class Tolerance:
     whole: float
 
     def weight(self, size: Any) -> Any:
-        """The factor for a part of this size. Below a size of 0.1, `tol` shrinks with it."""
-        own = np.maximum(self.tol * np.minimum(1.0, 10 * size), self.rtol * size)
+        """The factor that holds a part of this size to its own tolerance."""
+        own = np.maximum(self.tol * np.minimum(1.0, SMALL_PART * size), self.rtol * size)
         return np.where(own > 0, np.maximum(1.0, self.whole / own), 1.0)
 
 
-@dataclass
+@dataclass(frozen=True)
 class JointResidual:
-    """The plain norm, until it is given a `tolerance` and the size of F."""
+    """The plain norm or, given a `tolerance` and the size of F, the weighted one."""
 
     primal: Measure
     constraints: Lagrangian
@@ -43,13 +42,15 @@ class JointResidual:
     size_of_F: float = math.inf
 
     def __call__(self, z: Array, Fz: Array, accuracy: float) -> float:
-        n, dual = self.constraints.size, self.constraints.dual_prox
-        x, v, weight, weights = z[:n], z[n:], 1.0, 1.0
+        n = self.constraints.size
+        x, v = z[:n], z[n:]
+        weight_of_F = row_weights = 1.0
         if self.tolerance:
             slopes = self.constraints.row_norms(x)
-            weight = float(self.tolerance.weight(max(self.size_of_F, norm(slopes * v))))
-            weights = self.tolerance.weight(slopes * max(1.0, norm(x)) + np.abs(Fz[n:]))
+            weight_of_F = float(self.tolerance.weight(max(self.size_of_F, norm(slopes * v))))
+            row_weights = self.tolerance.weight(slopes * max(1.0, norm(x)) + np.abs(Fz[n:]))
             # On a slack row the gap is v itself, which counts by its pull on x.
-            v = v * np.maximum(1.0, slopes) * weight / weights
-        stationarity = weight * self.primal(x, Fz[:n], accuracy / weight)
-        return math.hypot(stationarity, norm(weights * dual.gap(v, Fz[n:])))
+            v = v * np.maximum(1.0, slopes) * weight_of_F / row_weights
+        stationarity = weight_of_F * self.primal(x, Fz[:n], accuracy / weight_of_F)
+        violation = norm(row_weights * self.constraints.dual_prox.gap(v, Fz[n:]))
+        return math.hypot(stationarity, violation)

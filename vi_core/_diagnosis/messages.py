@@ -1,14 +1,19 @@
-"""What happened, why, and what to try, in words."""
+"""What happened, why, and what to try, in words. Nothing here measures or calls anything."""
 
 import math
+from dataclasses import dataclass
 
-import numpy as np
-
-from vi_core._base.arrays import norm
-from vi_core._diagnosis import evidence
-from vi_core._run.recorder import Point
-from vi_core._run.stopping import Judge
-from vi_core.methods.steps import nearby_point
+from vi_core._diagnosis.causes import (
+    Cause,
+    Drift,
+    InexactProx,
+    Infeasible,
+    NoisyF,
+    Plain,
+    RanOff,
+    StepTooLong,
+    Stuck,
+)
 from vi_core.result import Status
 
 EVENTS = {
@@ -21,114 +26,116 @@ EVENTS = {
     Status.INTERRUPTED: "Interrupted. Pass x as x0 to continue.",
     Status.INFEASIBLE: "The constraints are infeasible.",
 }
+NO_SOLUTION = "The problem may have no solution: check the signs in F, or bound the feasible set."
 
 
-def message(status: Status, judge: Judge, final: Point, method: str, limit: float | None) -> str:
-    """`limit` is the bound on τL of a fixed-step method."""
-    if status in (Status.CONVERGED, Status.STOPPED, Status.INTERRUPTED):
+@dataclass(frozen=True)
+class Circumstances:
+    """The facts about a solve that decide which advice fits.
+
+    Attributes:
+        method: The method's name.
+        fixed_step: Whether its step is fixed.
+        vector_steps: Whether the prox takes a step for each unknown.
+        constrained: Whether there are `constraints`.
+        differenced: Whether finite differences stand in for a Jacobian of theirs.
+        domain_error: The last error of F's that was taken as NaN, or "".
+    """
+
+    method: str
+    fixed_step: bool
+    vector_steps: bool
+    constrained: bool
+    differenced: bool
+    domain_error: str
+
+
+def message(status: Status, cause: Cause | None, solve: Circumstances) -> str:
+    if cause is None:
         return EVENTS[status]
-    cause = (
-        _found(judge, final) or _last_step(judge, limit) or _likely(status, judge, method, limit)
-    )
-    constraints = judge.system.constraints
-    settled = isinstance(judge.finding, evidence.Noise | evidence.Violation)
-    if constraints and constraints.differenced and not settled:
-        cause += " Finite differences may be at fault too: give each constraint a jac."
-    return f"{EVENTS[status]} {cause}"
+    text = f"{EVENTS[status]} {_explanation(cause, solve)}"
+    settled = isinstance(cause, Infeasible | InexactProx | NoisyF) or cause is Plain.FAULTY_PROX
+    if solve.differenced and not settled:
+        text += " Finite differences may be at fault too: give each constraint a jac."
+    return text
 
 
-def _found(judge: Judge, final: Point) -> str | None:
-    """The cause that a measurement has shown."""
-    match judge.finding:
-        case evidence.Violation(size):
-            return f"The best compromise between them still misses by {size:.3g}."
-        case evidence.Drift(distance):
-            return _ran_off(
-                judge, f"They drift steadily, and F still pushes on {distance:.0e} away."
+def _explanation(cause: Cause, solve: Circumstances) -> str:
+    raised = f" F raised {solve.domain_error}." if solve.domain_error else ""
+    advice = _advice(solve)
+    match cause:
+        case Infeasible(violation):
+            return f"The best compromise between them still misses by {violation:.3g}."
+        case Drift(distance):
+            return f"They drift steadily, and F still pushes on {distance:.0e} away. {NO_SOLUTION}"
+        case RanOff(size):
+            return f"x ran off to {size:.0e}, and the residual held. {NO_SOLUTION}"
+        case Plain.MULTIPLIERS_GROW:
+            return (
+                "The multipliers grow without end. "
+                "A constraint may be out of reach, not convex, or not differentiable."
             )
-        case evidence.Noise(gross=True):
+        case InexactProx(floor):
+            cure = "tighten the tolerance of prox, or use constraints="
+            return _floor(floor, "prox is inexact", cure)
+        case NoisyF(floor, precision) if precision:
+            return _floor(floor, f"F returns {precision}", "compute F in float64")
+        case NoisyF(floor) if solve.differenced:
+            cure = "give each constraint a jac"
+            return _floor(floor, "of noise in F or in finite differences", cure)
+        case NoisyF(floor):
+            return _floor(floor, "of rounding or noise in F", "rtol, which scales with F")
+        case Plain.FAULTY_PROX:
             return "prox contradicts itself between steps, so it is no proximal map of a convex g."
-        case evidence.Noise(source):
-            if source == "prox":
-                why, cure = "prox is inexact", "tighten the tolerance of prox, or use constraints="
-            elif precision := judge.system.guard.precision:
-                why, cure = f"F returns {precision}", "compute F in float64"
-            elif judge.system.constraints and judge.system.constraints.differenced:
-                why, cure = "of noise in F or in finite differences", "give each constraint a jac"
-            else:
-                why, cure = "of rounding or noise in F", "rtol, which scales with F"
-            enough = 10.0 ** math.ceil(math.log10(2 * final.residual))
-            floor = f"The residual has a floor near {final.residual:.0e}, because {why}."
-            return f"{floor} Pass tol={enough:.0e}, or {cure}."
-    return None
-
-
-def _ran_off(judge: Judge, how: str) -> str:
-    moved, n = judge.trail.last.x - judge.trail.x0, judge.system.size
-    if norm(moved[n:]) > norm(moved[:n]):
-        return (
-            "The multipliers grow without end. "
-            "A constraint may be out of reach, not convex, or not differentiable."
-        )
-    return (
-        f"{how} The problem may have no solution: check the signs in F, or bound the feasible set."
-    )
-
-
-def _last_step(judge: Judge, limit: float | None) -> str | None:
-    """A cause that the last two points show."""
-    before, last = judge.trail.before, judge.trail.last
-    dx, dF = last.x - before.x, last.Fx - before.Fx
-    digits = 1e-4 if judge.system.guard.precision else 1e-9
-    if not (norm(dx) > digits * norm(last.x) and digits * norm(last.Fx) < norm(dF) < math.inf):
-        return None
-    if dF.dot(dx) < -1e-3 * norm(dF) * norm(dx):
-        also = " A constraint that is not convex does this too." * bool(judge.system.constraints)
-        return (
-            "F is not monotone: <F(x) - F(y), x - y> < 0 at the last two points. "
-            f"Check its signs, and see vi.find_nonmonotone_pair.{also}"
-        )
-    if limit == 0:
-        return "On a merely monotone F this method may fail at any step. Try method='auto'."
-    if limit is not None and judge.trail.steps[-1] * norm(dF) > limit * norm(dx):
-        return (
-            f"The step is too long for the slope of F. Try one below "
-            f"{limit * norm(dx) / norm(dF):.2g}, or method='auto', which finds its own."
-        )
-    return None
-
-
-def _likely(status: Status, judge: Judge, method: str, limit: float | None) -> str:
-    system, trail = judge.system, judge.trail
-    x, Fx, best = trail.best
-    raised = f" F raised {system.guard.error}." if system.guard.error else ""
-    if method != "auto":
-        advice = "Try method='auto', which learns a step for each unknown."
-    elif not system.own_prox.vector_steps:
-        advice = "This prox takes one step for all unknowns: rescale them, or use constraints=."
-    else:
-        advice = "Check F with vi.find_nonmonotone_pair, and move any steep term into prox."
-
-    if np.isfinite(Fx).all() and not np.isfinite(system.prox(x - Fx, 1.0)).all():
-        return "prox fails at x - F(x), where F is finite. Check prox, or scale F down."
-    if not math.isfinite(best):
-        return f"That happened at the start: choose an x0 where F is defined.{raised}"
-    if status is Status.NOT_FINITE:
-        backs_away = ", and try method='auto', which backs away from such points"
-        return f"Keep x in the domain of F with a prox{backs_away * (method != 'auto')}.{raised}"
-    if status is Status.DIVERGED:
-        if trail.last.residual <= 10 * trail.residuals[0]:
-            return _ran_off(judge, f"x ran off to {norm(trail.last.x):.0e}, and the residual held.")
-        return f"The residual blew up. {advice}"
-    if status is Status.STALLED:
-        ahead = system.F.evaluate(nearby_point(system.prox, x, Fx))
-        if not np.isfinite(ahead).all():
+        case Plain.PROX_NOT_FINITE:
+            return "prox fails at x - F(x), where F is finite. Check prox, or scale F down."
+        case Plain.NOT_MONOTONE:
+            also = " A constraint that is not convex does this too." if solve.constrained else ""
+            return (
+                "F is not monotone: <F(x) - F(y), x - y> < 0 at the last two points. "
+                f"Check its signs, and see vi.find_nonmonotone_pair.{also}"
+            )
+        case Plain.NO_SAFE_STEP:
+            return "On a merely monotone F this method may fail at any step. Try method='auto'."
+        case StepTooLong(longest):
+            return (
+                f"The step is too long for the slope of F. Try one below {longest:.2g}, "
+                "or method='auto', which finds its own."
+            )
+        case Plain.UNDEFINED_START:
+            return f"That happened at the start: choose an x0 where F is defined.{raised}"
+        case Plain.LEFT_THE_DOMAIN:
+            auto = ", and try method='auto', which backs away from such points"
+            also = "" if solve.method == "auto" else auto
+            return f"Keep x in the domain of F with a prox{also}.{raised}"
+        case Plain.UNDEFINED_AHEAD:
             where = "F returns NaN or infinity just ahead of x."
             return f"{where} Keep x in its domain with a prox.{raised}"
-        short = "the fixed step is far too short" if limit is not None else "it is badly scaled"
-        why = f"F may jump here, or {short}."
-        return f"The residual is {best:.0e}, well above rounding error. {why} {advice}"
-    half = len(trail) // 2
-    if half < 10 or min(trail.residuals[half:]) < 0.99 * min(trail.residuals[:half]):
-        return "Raise max_iter, or continue from x." + f" {advice}" * (method != "auto")
-    return f"The residual has stopped falling, as it does on a badly scaled problem. {advice}"
+        case Plain.BLEW_UP:
+            return f"The residual blew up. {advice}"
+        case Stuck(residual):
+            other = "the fixed step is far too short" if solve.fixed_step else "it is badly scaled"
+            why = f"F may jump here, or {other}."
+            return f"The residual is {residual:.0e}, well above rounding error. {why} {advice}"
+        case Plain.STILL_FALLING:
+            also = "" if solve.method == "auto" else f" {advice}"
+            return f"Raise max_iter, or continue from x.{also}"
+        case Plain.PLATEAU:
+            return (
+                f"The residual has stopped falling, as it does on a badly scaled problem. {advice}"
+            )
+    raise NotImplementedError(f"there are no words for {cause}")
+
+
+def _floor(floor: float, why: str, cure: str) -> str:
+    enough = 10.0 ** math.ceil(math.log10(2 * floor))
+    fact = f"The residual has a floor near {floor:.0e}, because {why}."
+    return f"{fact} Pass tol={enough:.0e}, or {cure}."
+
+
+def _advice(solve: Circumstances) -> str:
+    if solve.method != "auto":
+        return "Try method='auto', which learns a step for each unknown."
+    if not solve.vector_steps:
+        return "This prox takes one step for all unknowns: rescale them, or use constraints=."
+    return "Check F with vi.find_nonmonotone_pair, and move any steep term into prox."

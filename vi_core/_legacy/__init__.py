@@ -8,8 +8,8 @@ from types import ModuleType
 
 from vi_core._base.guards import Guarded
 from vi_core._base.labels import Labelled
-from vi_core._constraints.lagrangian import Bounded
-from vi_core._run.system import NaturalResidual
+from vi_core._constraints.bounds import Bounded
+from vi_core._run.residuals import NaturalResidual
 from vi_core.prox.separable import Identity
 
 OLD_MODULES: dict[str, dict[str, object]] = {

@@ -8,8 +8,10 @@ import numpy as np
 
 from vi_core._base.arguments import require_callable
 from vi_core._base.arrays import Array
-from vi_core.loop import Observer
 from vi_core.methods import Iterate
+
+# It is called with each iterate and its residual.
+Observer = Callable[[Iterate, float], None]
 
 
 def callback_observer(

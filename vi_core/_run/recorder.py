@@ -2,6 +2,8 @@
 
 import math
 from array import array
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import perf_counter
 from typing import NamedTuple
 
@@ -17,39 +19,58 @@ class Point(NamedTuple):
     residual: float
 
 
-class Trail:
-    """The best point, the last two, and the history."""
+class Recorder:
+    """The history of a run, and the few points that are worth keeping.
+
+    Attributes:
+        x0: The start.
+        best: The point with the least residual.
+        previous, last: The last two points.
+    """
 
     def __init__(self, x0: Array) -> None:
-        self.x0, self.began = x0, perf_counter()
+        self._clock_began = perf_counter()
+        self.residuals = array("d")
+        self.steps = array("d")
+        self._nfev = array("d")
+        self._rejected = array("d")
+        self._seconds = array("d")
         self.begin(Point(x0, x0, math.nan))  # Until F has answered.
-        self.residuals, self.steps, self.seconds = array("d"), array("d"), array("d")
-        self.nfev, self.rejected = array("d"), array("d")
 
     def begin(self, start: Point) -> None:
-        self.best = self.before = self.last = start
+        self.x0 = start.x
+        self.first_residual = start.residual
+        self.best = self.previous = self.last = start
 
     def add(self, point: Point, step: float, nfev: int, rejected: int) -> None:
-        self.before, self.last = self.last, point
+        self.previous = self.last
+        self.last = point
         if point.residual < self.best.residual:
             self.best = point
         self.residuals.append(point.residual)
         self.steps.append(step)
-        self.nfev.append(nfev)
-        self.rejected.append(rejected)
-        self.seconds.append(perf_counter() - self.began)
+        self._nfev.append(nfev)
+        self._rejected.append(rejected)
+        self._seconds.append(perf_counter() - self._clock_began)
+
+    @contextmanager
+    def clock_stopped(self) -> Iterator[None]:
+        stopped = perf_counter()
+        yield
+        self._clock_began += perf_counter() - stopped
 
     def __len__(self) -> int:
-        return len(self.seconds)  # The last to grow, should Ctrl-C cut `add` short.
+        """The number of iterations."""
+        return len(self._seconds)  # The last to grow, should Ctrl-C cut `add` short.
 
     def history(self) -> History:
         def column(values: array, kind: type = float) -> np.ndarray:
             return np.array(values[: len(self)]).astype(kind)
 
         return History(
-            column(self.residuals),
-            column(self.steps),
-            column(self.nfev, np.int64),
-            column(self.rejected, np.int64),
-            column(self.seconds),
+            residual=column(self.residuals),
+            step=column(self.steps),
+            nfev=column(self._nfev, np.int64),
+            rejected=column(self._rejected, np.int64),
+            seconds=column(self._seconds),
         )

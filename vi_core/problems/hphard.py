@@ -4,7 +4,7 @@ import numpy as np
 
 from vi_core._base.arguments import whole_number
 from vi_core._base.arrays import Array
-from vi_core._run.system import NaturalResidual
+from vi_core._run.residuals import NaturalResidual
 from vi_core.problems.builders import affine
 from vi_core.problems.instance import legacy_generator, require_memory
 from vi_core.problems.problem import PaperProblem, Problem

@@ -7,8 +7,9 @@ from typing import Any
 from vi_core._base.arguments import checked_args, real_array, real_number, whole_number
 from vi_core._base.labels import Labelled, Labels, labels_of, matching
 from vi_core._base.operators import Trusted
-from vi_core._constraints.lagrangian import listed, with_bounds
-from vi_core._run.system import NaturalResidual
+from vi_core._constraints.bounds import with_bounds
+from vi_core._constraints.rows import listed
+from vi_core._run.residuals import NaturalResidual
 from vi_core.methods.method import Method
 from vi_core.methods.registry import lookup, step_limit
 from vi_core.result import Result
