@@ -22,6 +22,11 @@ class Race:
 
     Attributes:
         results: Each entrant's `Result`, by its label.
+
+    Example:
+        >>> outcome = vi.race(vi.problems.rotation(), ["aprg", "fb"])
+        >>> outcome.table().status.to_dict()
+        {'aPRG': 'converged', 'FB': 'diverged'}
     """
 
     results: dict[str, Result]
@@ -45,7 +50,8 @@ class Race:
 
         ax = ax or plt.subplots()[1]
         for index, (name, result) in enumerate(self.results.items()):
-            history, counts = result.history, np.arange(1, result.nit + 1)
+            history = result.history
+            counts = np.arange(1, result.nit + 1)
             along = {"iterations": counts, "evaluations": history.nfev, "time": history.seconds}
             ax.semilogy(along[by], history.residual, **style.line(name, index))
         ax.set(xlabel=AXES[by], ylabel="residual")
@@ -69,6 +75,11 @@ def race(problem: Problem, methods: Iterable[Entrant], **keywords: Any) -> Race:
         methods: Names, generator functions, or dictionaries of keywords for one entrant, such as
             `{"method": "aprg-adp", "r": 0.4}`. The key "label" names an entrant.
         **keywords: Keywords of `solve` for all entrants, such as `tol`.
+
+    Example:
+        >>> entrants = ["aprg", {"method": "aprg-adp", "r": 0.4}]
+        >>> list(vi.race(vi.problems.rotation(), entrants, tol=1e-4).results)
+        ['aPRG', 'aPRG-adp (r=0.4)']
     """
     if not isinstance(problem, Problem):
         raise TypeError("problem must be a Problem: write vi.Problem(F, x0, prox)")

@@ -10,7 +10,12 @@ from vi_core._base.arrays import Array
 
 
 class Status(StrEnum):
-    """Why a solve ended. Each member equals its name in lower case."""
+    """Why a solve ended. Each member equals its name in lower case.
+
+    Example:
+        >>> vi.problems.rotation().solve(max_iter=5).status == "max_iter"
+        True
+    """
 
     CONVERGED = "converged"
     MAX_ITER = "max_iter"
@@ -32,6 +37,10 @@ class History:
         nfev: Evaluations of F so far.
         rejected: Trial steps that this iteration rejected.
         seconds: Time so far, without the callback's.
+
+    Example:
+        >>> vi.problems.rotation().solve(method="aprg", max_iter=3).history.step
+        array([0.99, 0.99, 0.99])
     """
 
     residual: Array
@@ -55,6 +64,11 @@ class Result:
         history: What happened at each iteration.
         multipliers: An array v for each constraint, with the sign of SciPy's `trust-constr`:
             F(x) + Aᵀv vanishes at free coordinates, and v is positive at an upper limit.
+
+    Example:
+        >>> result = vi.solve(lambda x: x - 2, x0=[0])
+        >>> print(result.success, result.status, result.x.round(6))
+        True converged [2.]
     """
 
     x: Array

@@ -18,7 +18,7 @@ from vi_core._diagnosis.messages import Circumstances, message
 from vi_core._run.observers import Observer, ProgressBar, callback_observer
 from vi_core._run.system import System
 from vi_core.methods.method import Iteration
-from vi_core.methods.registry import bind, lookup, step_limit
+from vi_core.methods.registry import FIRST_OPTION, bind, lookup, step_limit
 from vi_core.result import Result
 
 
@@ -138,7 +138,7 @@ def _unless_options_of(method: Any, options: dict[str, Any], **given: Any) -> li
 
     Such a method may be older than the arguments. What it takes is moved into `options`.
     """
-    own = list(inspect.signature(method).parameters)[4:] if callable(method) else []
+    own = list(inspect.signature(method).parameters)[FIRST_OPTION:] if callable(method) else []
     defaults = solve.__kwdefaults__ or {}
     options |= {name: v for name, v in given.items() if name in own and v is not defaults[name]}
     return [defaults[name] if name in own else value for name, value in given.items()]

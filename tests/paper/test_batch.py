@@ -14,7 +14,8 @@ from tests.paper.shrunk import PAPER_FILES
 from vi_core.paper import batch, figures, records
 from vi_core.paper.execute import execute
 from vi_core.paper.results import recall
-from vi_core.paper.runs import PAPER_STUDIES, select
+from vi_core.paper.run import PAPER_STUDIES
+from vi_core.paper.runs import select
 from vi_core.problems import nash_cournot
 
 COMMAND = [sys.executable, "-m", "vi_core.paper"]

@@ -26,7 +26,8 @@ def is_domain_error(error: Exception) -> bool:
         trace = trace.tb_next
     if type(error) is not ValueError or trace is None:
         return False
-    frame, code = trace.tb_frame, trace.tb_frame.f_code
+    frame = trace.tb_frame
+    code = trace.tb_frame.f_code
     if dis.opname[code.co_code[trace.tb_lasti]].startswith(("RAISE", "BINARY", "UNPACK")):
         return False
     named = [*frame.f_locals.values(), *map(frame.f_globals.get, code.co_names)]

@@ -9,7 +9,14 @@ from vi_core.methods.method import DASH_DOT_DOT, LONG_DASH, Method
 
 
 def fb(F: Operator, prox: Prox, x0: Array, step: float) -> Iterator[Iterate]:
-    """Forward-backward. Monotonicity alone does not make it converge."""
+    """Forward-backward, the plain method.
+
+        yₙ₊₁ = prox(yₙ − τF(yₙ))
+
+    Guarantee: none from monotonicity alone. On the rotation it diverges at every step.
+
+    Source: the paper's introduction.
+    """
     y, Fy = x0, F(x0)
     while True:
         y = prox(y - step * Fy, step)
@@ -17,11 +24,19 @@ def fb(F: Operator, prox: Prox, x0: Array, step: float) -> Iterator[Iterate]:
         yield Iterate(y, Fy, step)
 
 
-FB = Method("fb", fb, "FB", "#999999", ":", step_limit=0.0)
+FB = Method("fb", fb, label="FB", color="#999999", linestyle=":", step_limit=0.0)
 
 
 def extragradient(F: Operator, prox: Prox, x0: Array, step: float) -> Iterator[Iterate]:
-    """Korpelevich's extragradient method. Converges for step < 1/L."""
+    """The extragradient method: a trial step, and then the step with F from the trial.
+
+        yₙ = prox(xₙ − τF(xₙ))
+        xₙ₊₁ = prox(xₙ − τF(yₙ))
+
+    Guarantee: it converges for τL < 1.
+
+    Source: Korpelevich, as the paper's introduction gives it.
+    """
     x = x0
     while True:
         y = prox(x - step * F(x), step)
@@ -31,12 +46,25 @@ def extragradient(F: Operator, prox: Prox, x0: Array, step: float) -> Iterator[I
 
 
 EXTRAGRADIENT = Method(
-    "extragradient", extragradient, "extragradient", "#999933", DASH_DOT_DOT, step_limit=1.0
+    "extragradient",
+    extragradient,
+    label="extragradient",
+    color="#999933",
+    linestyle=DASH_DOT_DOT,
+    step_limit=1.0,
 )
 
 
 def popov(F: Operator, prox: Prox, x0: Array, step: float) -> Iterator[Iterate]:
-    """Popov's method: extragradient with the last value of F reused. For step < 1/(2L)."""
+    """Popov's method: the extragradient method, with the last value of F used again.
+
+        yₙ = prox(xₙ − τF(yₙ₋₁))
+        xₙ₊₁ = prox(xₙ − τF(yₙ))
+
+    Guarantee: it converges for τL < 1/2.
+
+    Source: Popov, as the paper's introduction gives it. The bound is from arXiv:2603.06442.
+    """
     x, Fy = x0, F(x0)
     while True:
         y = prox(x - step * Fy, step)
@@ -45,11 +73,21 @@ def popov(F: Operator, prox: Prox, x0: Array, step: float) -> Iterator[Iterate]:
         yield Iterate(y, Fy, step, anchor=x)
 
 
-POPOV = Method("popov", popov, "Popov", "#AA4499", DASH_DOT_DOT, step_limit=0.5)
+POPOV = Method(
+    "popov", popov, label="Popov", color="#AA4499", linestyle=DASH_DOT_DOT, step_limit=0.5
+)
 
 
 def fbf(F: Operator, prox: Prox, x0: Array, step: float) -> Iterator[Iterate]:
-    """Tseng's forward-backward-forward method. For step < 1/L; F must be defined everywhere."""
+    """The forward-backward-forward method. F must be defined everywhere.
+
+        yₙ = prox(xₙ − τF(xₙ))
+        xₙ₊₁ = yₙ − τ(F(yₙ) − F(xₙ))
+
+    Guarantee: it converges for τL < 1.
+
+    Source: Tseng, as the paper's introduction gives it.
+    """
     x = x0
     while True:
         Fx = F(x)
@@ -59,11 +97,18 @@ def fbf(F: Operator, prox: Prox, x0: Array, step: float) -> Iterator[Iterate]:
         yield Iterate(y, Fy, step, anchor=x)
 
 
-FBF = Method("fbf", fbf, "FBF", "#666666", LONG_DASH, step_limit=1.0)
+FBF = Method("fbf", fbf, label="FBF", color="#666666", linestyle=LONG_DASH, step_limit=1.0)
 
 
 def frb(F: Operator, prox: Prox, x0: Array, step: float) -> Iterator[Iterate]:
-    """Forward-reflected-backward. Converges for step < 1/(2L)."""
+    """The forward-reflected-backward method, FRB.
+
+        yₙ₊₁ = prox(yₙ − τ(2F(yₙ) − F(yₙ₋₁)))
+
+    Guarantee: it converges for τL < 1/2.
+
+    Source: Malitsky and Tam, doi:10.1137/18M1207260.
+    """
     y, Fy = x0, F(x0)
     F_old = Fy
     while True:
@@ -72,15 +117,22 @@ def frb(F: Operator, prox: Prox, x0: Array, step: float) -> Iterator[Iterate]:
         yield Iterate(y, Fy, step)
 
 
-FRB = Method("frb", frb, "FRB", "#117733", ":", step_limit=0.5)
+FRB = Method("frb", frb, label="FRB", color="#117733", linestyle=":", step_limit=0.5)
 
 
 def prg(F: Operator, prox: Prox, x0: Array, step: float) -> Iterator[Iterate]:
-    """Proximal reflected gradient. For step < (√2 − 1)/L; F must be defined everywhere."""
+    """The proximal reflected gradient method, PRG. F must be defined everywhere.
+
+        yₙ₊₁ = prox(yₙ − τF(2yₙ − yₙ₋₁))
+
+    Guarantee: it converges for τL < √2 − 1. Notebook 10 extends that to τL ≤ 0.557.
+
+    Source: Malitsky, arXiv:1502.04968 for projections, and the paper's introduction for any g.
+    """
     y = y_old = x0
     while True:
         y, y_old = prox(y - step * F(2 * y - y_old), step), y
         yield Iterate(y, None, step)  # F(y) is needed for the residual alone.
 
 
-PRG = Method("prg", prg, "PRG", "#CC79A7", "--", step_limit=math.sqrt(2) - 1)
+PRG = Method("prg", prg, label="PRG", color="#CC79A7", linestyle="--", step_limit=math.sqrt(2) - 1)

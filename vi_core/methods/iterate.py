@@ -14,6 +14,16 @@ class Iterate(NamedTuple):
         step: The step that made the point.
         anchor: The method's second sequence, if it has one: the paper's x.
         rejected: The number of trial steps rejected on the way.
+
+    Example:
+        A method of your own is a generator of these:
+
+        >>> def plain(F, prox, x, step):
+        ...     while True:
+        ...         x = prox(x - step * F(x), step)
+        ...         yield vi.Iterate(x, None, step)
+        >>> vi.solve(lambda x: x - 2, [0], method=plain, step=0.5).x.round(6)
+        array([2.])
     """
 
     x: Array

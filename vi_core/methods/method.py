@@ -9,7 +9,8 @@ from vi_core.methods.iterate import Iterate
 Iteration = Callable[..., Iterator[Iterate]]
 
 # Line styles that Matplotlib has no short name for.
-DASH_DOT_DOT, LONG_DASH = (0, (5, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 2))
+DASH_DOT_DOT = (0, (5, 1.5, 1, 1.5, 1, 1.5))
+LONG_DASH = (0, (8, 2))
 
 
 @dataclass(frozen=True)

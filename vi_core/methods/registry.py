@@ -41,6 +41,11 @@ NAMES = tuple(METHODS)
 # A misspelt keyword of `solve` arrives here as an option.
 OFTEN_MISSPELT = ("max_iter", "tol", "bounds", "constraints", "callback", "step", "method")
 
+# A method's parameters begin with F, prox, x0 and step. The rest are its options.
+FIRST_OPTION = 4
+# A caller's method is believed about F(x) only if x was among this many of its last calls of F.
+REMEMBERED_CALLS = 4
+
 
 def lookup(method: str | Iteration) -> Method:
     """The facts of a method given by its name or generator. A caller's own has a name only."""
@@ -56,7 +61,12 @@ def lookup(method: str | Iteration) -> Method:
 
 
 def source(method: str) -> str:
-    """The source code of the method with this name, to lay beside its formula."""
+    """The source code of the method with this name, to lay beside its formula.
+
+    Example:
+        >>> "x = (x + y) / 2" in vi.methods.source("aprg")
+        True
+    """
     return inspect.getsource(lookup(method).iteration)
 
 
@@ -73,16 +83,18 @@ def _checked(method: Method, options: dict[str, Any]) -> dict[str, Any]:
 
 def bind(method: Method, step: float | None, options: dict[str, Any]) -> Iteration:
     """The method as a function of (F, prox, x0), with its step and options checked."""
-    name, parameters = method.name, list(inspect.signature(method.iteration).parameters.values())
-    if len(parameters) < 4:
+    name = method.name
+    parameters = list(inspect.signature(method.iteration).parameters.values())
+    if len(parameters) < FIRST_OPTION:
         raise TypeError(f"method {name!r} must take the arguments (F, prox, x0, step)")
+    default_step = parameters[FIRST_OPTION - 1].default
     if step is not None:
         step = real_number("step", step)
-    elif parameters[3].default is inspect.Parameter.empty:
+    elif default_step is inspect.Parameter.empty:
         raise ValueError(f"step is required: method {name!r} has a fixed step")
     else:
-        step = parameters[3].default
-    known = [parameter.name for parameter in parameters[4:]]
+        step = default_step
+    known = [parameter.name for parameter in parameters[FIRST_OPTION:]]
     for option in options:
         if option not in known and parameters[-1].kind is not inspect.Parameter.VAR_KEYWORD:
             has = f"its options are {', '.join(known)}" if known else "it has none"
@@ -103,7 +115,7 @@ def _vetted(name: str, start: Iteration, F: Operator, prox: Prox, x0: Array) -> 
     Their Fx is taken from the method's own recent calls, or else left to the loop: a value from
     another point, which is an easy slip, must not pass for a small residual.
     """
-    recent: deque[tuple[Array, Array]] = deque(maxlen=4)
+    recent: deque[tuple[Array, Array]] = deque(maxlen=REMEMBERED_CALLS)
 
     def watched_F(x: Array) -> Array:
         Fx = F(x)

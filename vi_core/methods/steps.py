@@ -7,8 +7,17 @@ import numpy as np
 from vi_core._base.arrays import Array, Operator, Prox, norm
 
 # A flat F lets the steps grow for ever; these keep them and their products finite.
-SHORTEST, LONGEST = 1e-150, 1e100
-WILD = 1e4
+SHORTEST = 1e-150
+LONGEST = 1e100
+# A step that changes F this many times more than any before has hit a wall, such as exp's.
+WALL_RATIO = 1e4
+# The first slope is taken over this share of x. That leaves it about ten digits.
+NEARBY = 1e-6
+# `tested_step` accepts τL up to this, cuts τ by at most this factor a time, and gives up after
+# this many cuts, which span the floats' useful range.
+TESTED_BOUND = 2
+LARGEST_CUT = 16
+MOST_CUTS = 30
 
 
 class NoUsableStep(Exception):
@@ -17,7 +26,7 @@ class NoUsableStep(Exception):
 
 def nearby_point(prox: Prox, x: Array, Fx: Array) -> Array:
     """A tiny proximal step along −F(x). Unlike a random neighbour, it stays in the domain."""
-    step = 1e-6 * max(1.0, np.abs(x).max()) / (norm(Fx) or 1.0)
+    step = NEARBY * max(1.0, np.abs(x).max()) / (norm(Fx) or 1.0)
     return prox(x - step * Fx, step)
 
 
@@ -37,23 +46,26 @@ def first_step(F: Operator, prox: Prox, x0: Array, F0: Array) -> float:
 def tested_step(F: Operator, prox: Prox, x0: Array, F0: Array) -> float:
     """`first_step`, shortened until τL ≤ 2 over its whole length, and not only at x0."""
     step = min(first_step(F, prox, x0, F0), LONGEST)
-    for _ in range(30):
+    for _ in range(MOST_CUTS):
         y = prox(x0 - step * F0, step)
-        move, change = norm(y - x0), norm(F(y) - F0)
-        if step * change <= 2 * move:
+        move = norm(y - x0)
+        change = norm(F(y) - F0)
+        if step * change <= TESTED_BOUND * move:
             break
-        step = max(step / 16, move / change)
+        step = max(step / LARGEST_CUT, move / change)
     return step
 
 
 class SafeSteps:
-    """The step y⁺ = prox(x − τF(y), τ), retried shorter if F(y⁺) is not finite or wildly new.
+    """The step y⁺ = prox(x − τF(y), τ), retried shorter if F(y⁺) is not finite or at a wall.
 
     The energy estimates ask only that τ be at most what the rule allows, so they survive this.
     """
 
     def __init__(self, F: Operator, prox: Prox, F0: Array) -> None:
-        self.F, self.prox, self.largest_change = F, prox, norm(F0)
+        self.F = F
+        self.prox = prox
+        self.largest_change = norm(F0)
 
     def take(
         self, x: Array, y: Array, Fy: Array, step: float
@@ -65,8 +77,9 @@ class SafeSteps:
         while step >= SHORTEST:
             y_new = self.prox(x - step * Fy, step)
             F_new = self.F(y_new)
-            dy, dF = norm(y_new - y), norm(F_new - Fy)
-            if dy < math.inf and (dF <= WILD * self.largest_change or step * dF <= dy):
+            dy = norm(y_new - y)
+            dF = norm(F_new - Fy)
+            if dy < math.inf and (dF <= WALL_RATIO * self.largest_change or step * dF <= dy):
                 if dF > self.largest_change:
                     self.largest_change = dF
                 return y_new, F_new, step, dF / dy if dy else 0.0, rejected

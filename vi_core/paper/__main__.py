@@ -49,14 +49,17 @@ def check() -> None:
 
 def write(arguments: argparse.Namespace) -> None:
     from vi_core.paper import batch, records, report, results, tables
-    from vi_core.paper.runs import PAPER_STUDIES, STUDIES, select
+    from vi_core.paper.run import PAPER_STUDIES
+    from vi_core.paper.runs import STUDIES, select
 
-    out, computed = arguments.out, {}
+    out = arguments.out
+    computed = {}
     runs = select(*(arguments.only.split(",") if arguments.only else STUDIES))
     out.mkdir(parents=True, exist_ok=True)
     tables.require_latex_writer()
     if arguments.full:
-        jobs, say = arguments.jobs or -1, partial(print, flush=True)
+        jobs = arguments.jobs or -1
+        say = partial(print, flush=True)
         computed = batch.compute(
             runs, out / "records", jobs=jobs, scheduler=arguments.scheduler, say=say
         )

@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 from vi_core.paper import records
 from vi_core.paper.execute import execute, is_stale
 from vi_core.paper.records import Record, RecordError
-from vi_core.paper.runs import Run
+from vi_core.paper.run import Run
 from vi_core.paper.turns import in_turns
 
 
@@ -32,7 +32,8 @@ def compute(
     to `jobs` local processes, or to the Dask cluster whose scheduler has this address.
     """
     with ExitStack() as stack:
-        client, workers = None, effective_n_jobs(jobs)
+        client = None
+        workers = effective_n_jobs(jobs)
         if scheduler:
             from distributed import Client
 
@@ -42,7 +43,9 @@ def compute(
         done = _resume(runs, folder, say)
         left = [run for run in runs if run not in done]
         shares = {run: _cost(run) / (1.5 if run.timed else workers or 1) for run in left}
-        began, finished, total = time.monotonic(), 0.0, sum(shares.values())
+        began = time.monotonic()
+        finished = 0.0
+        total = sum(shares.values())
         say(f"{len(left)} runs to compute, {len(done)} kept; roughly {total / 60:.0f} min")
         for ended in chain(_timed(left, say), _untimed(left, jobs, client)):
             finished += sum(shares[run] for run in ended)

@@ -16,7 +16,7 @@ from vi_core._base.arrays import Array
 from vi_core.methods.accelerated import anderson, auto
 from vi_core.paper.flow import flow_series
 from vi_core.paper.records import Record
-from vi_core.paper.runs import HISTORY, Run
+from vi_core.paper.run import HISTORY, Run
 from vi_core.paper.suite import suite_problem
 from vi_core.problems import Problem, Saddle
 from vi_core.problems.compact import blas_threads
@@ -50,7 +50,8 @@ def problem_of(run: Run) -> Problem:
 
 
 def solve_run(run: Run, **keywords: Any) -> Result:
-    problem, options = problem_of(run), run.options | keywords
+    problem = problem_of(run)
+    options = run.options | keywords
     if "step_times_L" in options:
         options["step"] = options.pop("step_times_L") / problem.lipschitz
     result = problem.solve(method=run.method, **options)
@@ -124,7 +125,8 @@ def replay_gaps(run: Run, record: Record) -> Array:
     common = min(len(recorded), len(today))
     if not common or abs(len(recorded) - len(today)) > 1:
         return np.array([np.inf])
-    recorded, today = recorded[:common], today[:common]
+    recorded = recorded[:common]
+    today = today[:common]
     return np.abs(today - recorded) / (recorded + 1e-6 * recorded[0])
 
 

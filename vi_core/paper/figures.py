@@ -15,7 +15,8 @@ from vi_core.paper.execute import problem_of
 from vi_core.paper.plots import count_axis, picture
 from vi_core.paper.records import Record, RecordError
 from vi_core.paper.results import Results
-from vi_core.paper.runs import ADAPTIVE, FIXED, PLOTTED_MARKETS, R_GRID, Run, select
+from vi_core.paper.run import Run
+from vi_core.paper.runs import ADAPTIVE, FIXED, PLOTTED_MARKETS, R_GRID, select
 from vi_core.paper.tables import scorecard, source
 from vi_core.problems import rotation
 
@@ -201,7 +202,8 @@ def figure7(results: Results) -> Figure:
 def tomography_images(results: Results) -> Figure:
     figure, axes = panels("tomography_images", rows=2, columns=3, height=3.1)
     runs = select("tomography")
-    data, adaptive = problem_of(runs[0]).data, results.one("tomography", method="aprg-adp")
+    data = problem_of(runs[0]).data
+    adaptive = results.one("tomography", method="aprg-adp")
     picture(axes[0, 0], data["phantom"], "Phantom")
     plots.sinogram(axes[0, 1], data["sinogram"])
     psnr = adaptive.series["psnr"]
@@ -229,11 +231,16 @@ def scorecard_plot(results: Results) -> Figure:
         counts.loglog(published, ours, **look)
         gaps.semilogx(published, 100 * (ours / published - 1), **look)
         residuals.loglog(rows.published_residual[~ended], rows.residual[~ended], **look)
-    ended, odd = card.published_converged.astype(bool), card[card.verdict == "disagrees"]
+    ended = card.published_converged.astype(bool)
+    odd = card[card.verdict == "disagrees"]
     for row in odd.itertuples():
-        ax, x, y = residuals, row.published_residual, row.residual
+        ax = residuals
+        x = row.published_residual
+        y = row.residual
         if row.published_converged:
-            ax, x, y = counts, row.published_iterations, row.iterations
+            ax = counts
+            x = row.published_iterations
+            y = row.iterations
         ax.annotate("disagrees", (x, y), (-8, 4), textcoords="offset points", ha="right", size=8)
     span = np.array([3e-9, 0.3])
     residuals.fill_between(span, span / 3, span * 3, color="0.88", linewidth=0)

@@ -27,7 +27,8 @@ def count_axis(ax: Any, name: str = "iteration") -> None:
 def edges(x: Array, y: Array) -> tuple[Array, Array]:
     """The lower and the upper envelope of an oscillating positive series."""
     stretches = np.array_split(np.arange(1, len(x) - 1), min(len(x) // 4, 100))
-    logs, found = np.log(np.maximum(y, y[y > 0].min())), []
+    logs = np.log(np.maximum(y, y[y > 0].min()))
+    found = []
     for pick in np.argmin, np.argmax:
         at = [0, *(part[pick(y[part])] for part in stretches), len(x) - 1]
         found.append(np.exp(np.interp(x, x[at], logs[at])))

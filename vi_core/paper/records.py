@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from vi_core._base.arrays import Array
-from vi_core.paper.runs import Run
+from vi_core.paper.run import Run
 
 FORMAT = 1
 PACKAGED = Path(__file__).parent / "recorded"
@@ -96,7 +96,8 @@ def decode(line: str) -> Record:
 
 def read(path: Path) -> tuple[dict[str, Record], list[str]]:
     """A file's records by name, and a complaint for each line that cannot be used."""
-    records, complaints = {}, []
+    records = {}
+    complaints = []
     raw = path.read_bytes() if path.exists() else b""
     text = raw.decode(json.detect_encoding(raw), errors="replace")
     for number, line in enumerate(text.splitlines(), 1):

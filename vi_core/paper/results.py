@@ -9,7 +9,8 @@ import pandas as pd
 from vi_core.paper import records
 from vi_core.paper.execute import execute
 from vi_core.paper.records import Record
-from vi_core.paper.runs import RUNS, STUDIES, Run, select
+from vi_core.paper.run import Run
+from vi_core.paper.runs import RUNS, STUDIES, select
 
 
 class Results(dict[Run, Record]):

@@ -1,12 +1,13 @@
 """The one list of runs behind every table, figure and recorded study."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
 from vi_core.methods.registry import step_limit
-from vi_core.paper.published import Published, published
+from vi_core.paper.published import published
+from vi_core.paper.run import Run
 from vi_core.paper.suite import FAMILIES, WITH_KNOWN_L
 
 FIXED = ("prg", "graal", "aprg")
@@ -18,72 +19,6 @@ LIVE_MARKETS = ((500, 2), (500, 4), (1000, 1), (1000, 4), (1000, 5))
 R_GRID = (0.005, 0.01, 0.05, 0.1, 0.4, 0.7)
 # aGRAAL's growth cap, the specific rule's, and one on either side of that.
 GROWTH_CAPS = (10 / 9, 1.25, 11 / 8, 1.45)
-PAPER_STUDIES = ("table1", "figure2", "table2", "table3", "tomography")
-HISTORY = ("iteration", "residual", "seconds", "evaluations")
-
-
-@dataclass(frozen=True, eq=False)
-class Run:
-    """One method on one instance.
-
-    Attributes:
-        study: The table, figure or study that it serves, and the name of its record file.
-        problem: The function that builds the instance.
-        instance: That function's arguments.
-        method: The method's name.
-        options: Keywords of `solve`. `step_times_L` stands for a step in units of 1/L.
-        iterations: A guess at the count, used only to order the work and estimate the time left.
-        live: Whether `make reproduce` has the time to compute it.
-        timed: Whether its time is compared with that of the other timed runs on its instance.
-        window: If its steps are plotted, the window of their moving mean.
-        published: Its row in the paper's tables, if it has one.
-    """
-
-    study: str
-    problem: str
-    instance: dict[str, Any]
-    method: str
-    options: dict[str, Any] = field(default_factory=dict)
-    iterations: int = 5000
-    live: bool = False
-    timed: bool = False
-    window: int | None = None
-    published: Published | None = None
-
-    @property
-    def name(self) -> str:
-        # Left out, so that a record with another tolerance or cap is found, and called stale.
-        own = {key: v for key, v in self.options.items() if key not in ("tol", "max_iter")}
-        details = " ".join(f"{key}={value}" for key, value in (self.instance | own).items())
-        return f"{self.problem} {self.method} {details}"
-
-    @property
-    def instance_name(self) -> str:
-        """Its name in the tables: a market's size and seed, or HpHard's set and size."""
-        if self["feasible"]:
-            return f"{self['feasible']} {self['m']}"
-        return f"{self['m']}/{self['seed']}" if self["m"] else self["family"] or self.problem
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in ("problem", "instance", "method", "options")}
-
-    @property
-    def series(self) -> list[tuple[str, ...]]:
-        """The series that its record holds, in groups of equal length."""
-        groups: list[tuple[str, ...]] = [("opening",)]
-        if self.study in (*PAPER_STUDIES, "accelerated"):
-            groups.append(HISTORY)
-        if self.window:
-            groups += [("first_steps",), ("mean_step", "mean_step_iteration")]
-        if self.study == "flow":
-            groups += [("flow_tolerance", "flow_time"), ("largest_eigenvalue", "matrix_norm")]
-        return groups + [("psnr",)] * (self.problem == "tomography")
-
-    def __getitem__(self, key: str) -> Any:
-        return (
-            {"problem": self.problem, "method": self.method} | self.instance | self.options
-        ).get(key)
 
 
 def select(*studies: str, **wanted: Any) -> list[Run]:
@@ -101,18 +36,29 @@ def _published_runs() -> Iterator[Run]:
     for row in published():
         if row.table == 1:
             market = (row.m, row.seed)
-            problem, instance = "nash_cournot", dict[str, Any](m=row.m, seed=row.seed)
+            problem = "nash_cournot"
+            instance = dict[str, Any](m=row.m, seed=row.seed)
             options = {"tol": 1e-8, "max_iter": 500_000}
-            live, timed = market in LIVE_MARKETS, row.converged or market in PLOTTED_MARKETS
+            live = market in LIVE_MARKETS
+            timed = row.converged or market in PLOTTED_MARKETS
             window = PLOTTED_MARKETS.get(market) if row.method != "frb-l" else None
         else:
-            problem, instance = "hphard", {"feasible": row.set, "m": row.m, "seed": row.seed}
+            problem = "hphard"
+            instance = {"feasible": row.set, "m": row.m, "seed": row.seed}
             options = {"tol": 1e-6 if row.table == 2 else 1e-10, "max_iter": 100_000}
             live = row.converged and (row.m <= 1000 or (row.m == 3000 and row.iterations < 3000))
-            timed, window = row.table == 3 and row.m == 5000, None
-        study = f"table{row.table}"
+            timed = row.table == 3 and row.m == 5000
+            window = None
         run = Run(
-            study, problem, instance, row.method, options, row.iterations, live, timed, window
+            f"table{row.table}",
+            problem,
+            instance,
+            row.method,
+            options,
+            iterations=row.iterations,
+            live=live,
+            timed=timed,
+            window=window,
         )
         yield replace(run, published=row)
         # What the paper describes without tabulating it.
@@ -127,11 +73,27 @@ def _published_runs() -> Iterator[Run]:
 
 def _figure_runs() -> Iterator[Run]:
     for seed, r in product((1, 2), R_GRID):
-        market, guess = {"m": 500, "seed": seed}, 250_000 if seed == 1 else 6000
-        yield Run("figure2", "nash_cournot", market, "aprg-adp", {"r": r}, guess, live=seed == 2)
+        market = {"m": 500, "seed": seed}
+        guess = 250_000 if seed == 1 else 6000
+        yield Run(
+            "figure2",
+            "nash_cournot",
+            market,
+            "aprg-adp",
+            {"r": r},
+            iterations=guess,
+            live=seed == 2,
+        )
     for method in ADAPTIVE[2:]:
         yield Run(
-            "tomography", "tomography", {"seed": 1}, method, {"step": 1.0}, 1000, True, window=50
+            "tomography",
+            "tomography",
+            {"seed": 1},
+            method,
+            {"step": 1.0},
+            iterations=1000,
+            live=True,
+            window=50,
         )
 
 
@@ -140,12 +102,17 @@ def _audit_runs() -> Iterator[Run]:
         if run.problem == "hphard" and run.live and run["m"] <= 1000:
             instance = run.instance | {"as_written": True}
             yield Run(
-                f"written{run.study[-1]}", "hphard", instance, run.method, run.options, 20_000
+                f"written{run.study[-1]}",
+                "hphard",
+                instance,
+                run.method,
+                run.options,
+                iterations=20_000,
             )
     first = {"feasible": "C1", "m": 1000, "seed": 1}
     for method, step in ("prg", 0.5), ("graal", 0.8), ("aprg", 0.99):
         options = {"tol": 1e-6, "step_times_L": step}
-        yield Run("equal-steps", "hphard", first, method, options, 20_000)
+        yield Run("equal-steps", "hphard", first, method, options, iterations=20_000)
     for method, k in product(("frb-l", "agraal", "aprg-adp"), range(20)):
         options = {"step": float(f"{10 ** (-5 + k / 5):.2g}")}
         yield Run("first-step", "nash_cournot", {"m": 500, "seed": 2}, method, options)
@@ -163,13 +130,15 @@ def _parameter_runs() -> Iterator[Run]:
     rules += [("aprg-adp-sr", {"rho": rho}) for rho in GROWTH_CAPS]
     for problem, instance, stop, guess in market(500, 2), market(1000, 1), hphard("C2", 500), scan:
         for method, options in rules:
-            yield Run("growth-cap", problem, instance, method, stop | options, guess)
+            yield Run("growth-cap", problem, instance, method, stop | options, iterations=guess)
     for problem, instance, stop, guess in hphard("C1", 1000), hphard("C2", 1000), scan:
         for r in R_GRID:
-            yield Run("choice-of-r", problem, instance, "aprg-adp", stop | {"r": r}, guess)
+            yield Run(
+                "choice-of-r", problem, instance, "aprg-adp", stop | {"r": r}, iterations=guess
+            )
     for seed, method in product((2, 3, 4), ADAPTIVE[3:]):
         stop = {"step": 1.0, "tol": 2e-5}
-        yield Run("noise-draws", "tomography", {"seed": seed}, method, stop, 700)
+        yield Run("noise-draws", "tomography", {"seed": seed}, method, stop, iterations=700)
 
 
 def _race_runs() -> Iterator[Run]:
@@ -192,36 +161,58 @@ def _race_runs() -> Iterator[Run]:
         for method in ADAPTIVE:
             yield Run("race", problem, instance, method, stop)
     for seed, method in product(range(11, 23), ADAPTIVE[1:]):
-        yield Run("race-markets", "nash_cournot", {"m": 100, "seed": seed}, method, stop, 20_000)
+        yield Run(
+            "race-markets",
+            "nash_cournot",
+            {"m": 100, "seed": seed},
+            method,
+            stop,
+            iterations=20_000,
+        )
 
 
 def _beyond_runs() -> Iterator[Run]:
     for m, seed in product((100, 1000, 10_000, 100_000), range(6, 11)):
         yield Run(
-            "split", "nash_cournot", {"m": m, "seed": seed, "split": True}, "aprg-adp", {}, 2000
+            "split",
+            "nash_cournot",
+            {"m": m, "seed": seed, "split": True},
+            "aprg-adp",
+            {},
+            iterations=2000,
         )
     for feasible, m in product(("C1", "C2"), (1000, 3000, 5000)):
         instance = {"feasible": feasible, "m": m, "seed": 1}
-        yield Run("accelerated", "hphard", instance, "aprg-acc", {"tol": 1e-10}, 600)
+        yield Run("accelerated", "hphard", instance, "aprg-acc", {"tol": 1e-10}, iterations=600)
     for m, seed in MARKETS:
-        yield Run("accelerated", "nash_cournot", {"m": m, "seed": seed}, "aprg-acc", {}, 150_000)
+        yield Run(
+            "accelerated",
+            "nash_cournot",
+            {"m": m, "seed": seed},
+            "aprg-acc",
+            {},
+            iterations=150_000,
+        )
     for family, seed, method in product(
         FAMILIES, range(100, 105), ("aprg-adp", "aprg-acc", "auto")
     ):
         yield Run("suite", "suite", {"family": family, "seed": seed}, method, {"max_iter": 100_000})
     for weight in (2, 5, 10, 20, 40):
-        yield Run("tv-weight", "tomography", {"seed": 2, "tv": weight}, "aprg-adp", {}, 500)
+        yield Run(
+            "tv-weight", "tomography", {"seed": 2, "tv": weight}, "aprg-adp", {}, iterations=500
+        )
 
 
 def _prediction_runs() -> Iterator[Run]:
     for feasible, m in dict.fromkeys((row.set, row.m) for row in published() if row.table != 1):
         instance = {"feasible": feasible, "m": m, "seed": 1}
         # The solve only finds the active face. Its eigenvalues cost as much as 4m iterations.
-        yield Run("flow", "hphard", instance, "aprg-acc", {"tol": 1e-10}, 4 * m)
+        yield Run("flow", "hphard", instance, "aprg-acc", {"tol": 1e-10}, iterations=4 * m)
     # Three of the four markets that reach Table 1's limit. 1000/3 needs tens of millions.
     for m, seed in (500, 3), (500, 5), (1000, 2):
-        market, limit = {"m": m, "seed": seed}, {"max_iter": 5_000_000}
-        yield Run("past-the-limit", "nash_cournot", market, "aprg-adp", limit, 1_000_000)
+        market = {"m": m, "seed": seed}
+        limit = {"max_iter": 5_000_000}
+        yield Run("past-the-limit", "nash_cournot", market, "aprg-adp", limit, iterations=1_000_000)
 
 
 RUNS = (

@@ -12,7 +12,8 @@ from vi_core.problems import Problem, affine, nash_cournot, saddle
 
 def monotone_matrix(rng: Generator, n: int, rank: int, skew: float) -> Array:
     """A positive semidefinite part of this rank, plus a skew part of about this norm."""
-    G, K = rng.standard_normal((n, rank)), rng.standard_normal((n, n))
+    G = rng.standard_normal((n, rank))
+    K = rng.standard_normal((n, n))
     return G @ G.T / n + skew * (K - K.T) / np.sqrt(8 * n)
 
 
@@ -24,7 +25,8 @@ def _linear(rng: Generator, n: int, rank: int, skew: float, g: Callable | None) 
 def _game(rng: Generator, n: int) -> Problem:
     A = rng.standard_normal((n // 5, n // 4))
     x0, y0 = (np.full(side, 1 / side) for side in A.shape)
-    simplex, norm = prox.simplex(), float(np.linalg.norm(A, 2))
+    simplex = prox.simplex()
+    norm = float(np.linalg.norm(A, 2))
     return saddle(lambda x, y: A @ y, lambda x, y: x @ A, x0, y0, simplex, simplex, lipschitz=norm)
 
 
@@ -36,14 +38,17 @@ def _lasso(rng: Generator, n: int) -> Problem:
 
 def _degenerate(rng: Generator, n: int) -> Problem:
     """A singular complementarity problem, with x* and F(x*) both zero in a third of the places."""
-    M, kind = monotone_matrix(rng, n, n // 2, 0.0), rng.integers(3, size=n)
-    solution, slack = rng.random(n) * (kind == 0), rng.random(n) * (kind == 1)
+    M = monotone_matrix(rng, n, n // 2, 0.0)
+    kind = rng.integers(3, size=n)
+    solution = rng.random(n) * (kind == 0)
+    slack = rng.random(n) * (kind == 1)
     norm = float(np.linalg.norm(M, 2))
     return affine(M, slack - M @ solution, prox.orthant(), x0=np.ones(n), lipschitz=norm)
 
 
 def _bent(rng: Generator, n: int, bend: Callable[[Array], Array], g: Callable | None) -> Problem:
-    M, q = monotone_matrix(rng, n, n // 4, 1.0), rng.standard_normal(n)
+    M = monotone_matrix(rng, n, n // 4, 1.0)
+    q = rng.standard_normal(n)
     return Problem(lambda x: M @ x + bend(x) + q, rng.standard_normal(n), g)
 
 
@@ -54,20 +59,24 @@ def _logistic(rng: Generator, n: int) -> Problem:
 
 
 def _linear_programme(rng: Generator, n: int) -> Problem:
-    A, c = rng.standard_normal((n // 10, n // 3)), rng.standard_normal(n // 3)
-    b, starts = A @ rng.random(n // 3), (np.zeros(n // 3), np.zeros(n // 10))
+    A = rng.standard_normal((n // 10, n // 3))
+    c = rng.standard_normal(n // 3)
+    b = A @ rng.random(n // 3)
+    starts = (np.zeros(n // 3), np.zeros(n // 10))
     return saddle(lambda x, y: c + y @ A, lambda x, y: A @ x - b, *starts, prox.box(0, 1))
 
 
 def _flat_root(rng: Generator, n: int) -> Problem:
     """A gradient whose Jacobian vanishes at the solution."""
-    A, centre = rng.standard_normal((2 * n, n)) / np.sqrt(n), rng.standard_normal(n)
+    A = rng.standard_normal((2 * n, n)) / np.sqrt(n)
+    centre = rng.standard_normal(n)
     return Problem(lambda x: (A @ (x - centre)) ** 3 @ A, np.zeros(n))
 
 
 def _entropic_game(rng: Generator, n: int) -> Problem:
     """Entropy terms make F infinite on the boundary of both simplices."""
-    A, start = rng.standard_normal((n // 4, n // 4)), np.full(n // 4, 1 / (n // 4))
+    A = rng.standard_normal((n // 4, n // 4))
+    start = np.full(n // 4, 1 / (n // 4))
     return saddle(
         lambda x, y: A @ y + 0.3 * np.log(x),
         lambda x, y: x @ A - 0.3 * np.log(y),

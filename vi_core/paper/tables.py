@@ -7,7 +7,8 @@ import pandas as pd
 from vi_core.methods.style import label
 from vi_core.paper.records import Record
 from vi_core.paper.results import Results
-from vi_core.paper.runs import ADAPTIVE, FIXED, Run, select
+from vi_core.paper.run import Run
+from vi_core.paper.runs import ADAPTIVE, FIXED, select
 
 COUNTS = ["iterations", "published_iterations", "linesearch_trials", "published_linesearch_trials"]
 PRG_SECONDS = (
@@ -21,7 +22,8 @@ def source(*records: Record) -> str:
 
 
 def _row(run: Run, record: Record) -> dict[str, object]:
-    paper, verdict = run.published, "not published"
+    paper = run.published
+    verdict = "not published"
     if paper:
         agrees = paper.agrees(record.iterations, record.residual, record.converged)
         verdict = "agrees" if agrees else "disagrees"
@@ -66,7 +68,8 @@ def scorecard(results: Results) -> pd.DataFrame:
 
 def summary(card: pd.DataFrame) -> str:
     """The verdict on a scorecard, in a few lines."""
-    now, agrees = card.source == "computed now", card.verdict == "agrees"
+    now = card.source == "computed now"
+    agrees = card.verdict == "agrees"
     lines = [
         f"Published runs computed on this machine: {now.sum()} of {len(card)}, "
         f"of which {(now & agrees).sum()} agree with the paper."
@@ -75,9 +78,11 @@ def summary(card: pd.DataFrame) -> str:
         lines.append(f"Read from records: {(~now).sum()}, of which {(~now & agrees).sum()} agree.")
     for row in card[~agrees].itertuples():
         instance = f"{row.set} {row.m}" if row.set else f"{row.m}/{row.seed}"
-        ours, paper = f"{row.iterations:,} iterations", f"{row.published_iterations:,}"
+        ours = f"{row.iterations:,} iterations"
+        paper = f"{row.published_iterations:,}"
         if not row.published_converged:
-            ours, paper = f"a residual of {row.residual:.1e}", f"{row.published_residual:.1e}"
+            ours = f"a residual of {row.residual:.1e}"
+            paper = f"{row.published_residual:.1e}"
         lines.append(
             f"DISAGREES: Table {row.table}, {row.method} on {instance}: {ours}, published {paper}."
         )

@@ -17,8 +17,10 @@ def in_turns(tasks: Sequence[Callable[[Callable[..., None]], T]]) -> list[T]:
 
     Each is given a function to call often. When its turn is over, that call waits for the next.
     """
-    queue, moved = deque(range(len(tasks))), Condition()
-    turn_ends, abandoned = 0.0, False
+    queue = deque(range(len(tasks)))
+    moved = Condition()
+    turn_ends = 0.0
+    abandoned = False
 
     def await_turn(index: int) -> None:
         nonlocal turn_ends

@@ -18,6 +18,9 @@ from vi_core.prox import product
 from vi_core.prox.foreign import flat_prox
 from vi_core.result import Result
 
+# A dense M is summed in slices of this many rows, since a copy of it all is slow to allocate.
+SLICE_HEIGHT = 64
+
 
 def affine(
     M: Any,
@@ -37,6 +40,11 @@ def affine(
     With `compact=True`, `problem.solve` multiplies mostly by a 16-bit copy of a dense M, and
     confirms its result with M itself. That pays from about 1000 unknowns, if the entries of each
     row are of like size. It needs the `fast` extra, and is the plain product without it.
+
+    Example:
+        >>> problem = vi.problems.affine([[2, 1], [-1, 3]], [-4, 5], vi.prox.orthant())
+        >>> problem.solve().x.round(6)
+        array([2., 0.])
     """
     from scipy import sparse
     from scipy.sparse.linalg import LinearOperator
@@ -73,9 +81,10 @@ def affine(
 
 def _norm_bound(M: Any) -> float:
     """The lesser of √(‖M‖₁‖M‖∞) and the Frobenius norm."""
-    columns, longest_row, squares = np.zeros(M.shape[1]), 0.0, 0.0
-    # A dense M goes in slices, since a copy of it all is slow to allocate.
-    height = 64 if isinstance(M, np.ndarray) else M.shape[0]
+    columns = np.zeros(M.shape[1])
+    longest_row = 0.0
+    squares = 0.0
+    height = SLICE_HEIGHT if isinstance(M, np.ndarray) else M.shape[0]
     for top in range(0, M.shape[0], height):
         sizes = abs(M[top : top + height])
         columns += sizes.sum(axis=0)
@@ -90,7 +99,13 @@ def _affine(M: Any, q: Array, x: Array) -> Array:
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Saddle(Problem):
-    """A problem in z = (x, y), laid end to end in one vector. `saddle` builds it."""
+    """A problem in z = (x, y), laid end to end in one vector. `saddle` builds it.
+
+    Example:
+        >>> game = vi.problems.saddle(np.add, np.subtract, x0=[1.0], y0=[2.0])
+        >>> game.split(game.x0)
+        (array([1.]), array([2.]))
+    """
 
     shapes: tuple[Shape, Shape]
 
@@ -107,9 +122,11 @@ def _halves(z: Array, shapes: tuple[Shape, Shape]) -> tuple[Array, Array]:
 def _descent_ascent(
     gradients: tuple[Any, Any], starts: tuple[Labelled, Labelled], z: Array
 ) -> Array:
-    shapes, parts = (starts[0].values.shape, starts[1].values.shape), []
+    shapes = (starts[0].values.shape, starts[1].values.shape)
+    parts = []
     for name, gradient, start in zip(("grad_x", "grad_y"), gradients, starts, strict=True):
-        returned, like = gradient(*_halves(z.copy(), shapes)), start.values
+        returned = gradient(*_halves(z.copy(), shapes))
+        like = start.values
         matching(f"{name[-1]}0 and the value of {name}", start.axes, labels_of(returned))
         value = np.array(returned)
         if value.shape != like.shape and not value.size == like.size == 1:
@@ -132,10 +149,23 @@ def saddle(
 
     `grad_x(x, y)` and `grad_y(x, y)` are the partial gradients of Φ, with no sign changed.
     `prox_x` and `prox_y` belong to g₁ and g₂. `problem.split(result)` gives back x and y.
+
+    Example:
+        Matching pennies, with Φ(x, y) = xᵀAy:
+
+        >>> A = np.array([[1, -1], [-1, 1]])
+        >>> mixed = vi.prox.simplex()
+        >>> game = vi.problems.saddle(
+        ...     lambda x, y: A @ y, lambda x, y: x @ A, [1, 0], [1, 0], mixed, mixed
+        ... )
+        >>> x, y = game.split(game.solve(method="auto"))
+        >>> x.round(6), y.round(6)
+        (array([0.5, 0.5]), array([0.5, 0.5]))
     """
     require_callable("grad_x", grad_x, "x", "y")
     require_callable("grad_y", grad_y, "x", "y")
-    x_start, y_start = real_array("x0", x0), real_array("y0", y0)
+    x_start = real_array("x0", x0)
+    y_start = real_array("y0", y0)
     starts = Labelled(x_start, labels_of(x0)), Labelled(y_start, labels_of(y0))
     for prox, start, name in (prox_x, starts[0], "prox_x"), (prox_y, starts[1], "prox_y"):
         flat_prox(prox, start.values.shape, start.axes, name)  # So that an error has its name.

@@ -22,7 +22,9 @@ from vi_core._base.operators import Approximate, Trusted
 # The anchor is renewed once it is this many times as far from y as the last two moves are long.
 # A renewal makes F jump a little, and from much further the jumps would change Anderson's counts.
 FARTHEST = 16
+# With fewer entries, starting a thread costs more than it saves.
 ENTRIES_PER_THREAD = 2_000_000
+LARGEST_INTEGER = 2**15 - 1
 # Near this float64 the spacing is 1, so adding an integer to its bits adds it to its value.
 UNIT_SPACED = np.float64(1.5 * 2**52)
 UNIT_SPACED_BITS = UNIT_SPACED.view(np.int64)
@@ -37,7 +39,8 @@ def _as_float(entry: Any) -> Any:
 
 def _multiply_rows(A: Any, v: Any, out: Any) -> None:
     """out = A v, on four distant rows at once: one stream does not fill the memory bus."""
-    last, quarter = len(A) - 1, (len(A) + 3) // 4
+    last = len(A) - 1
+    quarter = (len(A) + 3) // 4
     for i in range(quarter):
         j, k, n = min(i + quarter, last), min(i + 2 * quarter, last), min(i + 3 * quarter, last)
         a = b = c = d = 0.0
@@ -71,13 +74,17 @@ class CompactMatrix:
     """M as its diagonal, plus rows scaled to 16-bit integers."""
 
     def __init__(self, M: Array, kernel: Callable[..., None]) -> None:
-        self.exact, self.diagonal, self.scales = M, M.diagonal().copy(), np.empty(len(M))
-        self.rows, self.kernel = np.empty(M.shape, np.int16), kernel
+        self.exact = M
+        self.diagonal = M.diagonal().copy()
+        self.scales = np.empty(len(M))
+        self.rows = np.empty(M.shape, np.int16)
+        self.kernel = kernel
         for i, row in enumerate(M):
             row = row.copy()
             row[i] = 0
             largest = np.abs(row).max() or 1.0
-            self.scales[i], self.rows[i] = largest / 32767, np.rint(row / largest * 32767)
+            self.scales[i] = largest / LARGEST_INTEGER
+            self.rows[i] = np.rint(row / largest * LARGEST_INTEGER)
         for A in self.rows, M:  # Compile now, so that no solve is charged for it.
             kernel(A[:1], np.zeros(len(M)), np.empty(1))
 
@@ -86,7 +93,9 @@ class DenseAffine(Trusted):
     """F(x) = Mx + q in float64. If `compact`, it offers each solve an `IncrementalAffine`."""
 
     def __init__(self, M: Array, q: Array, compact: bool) -> None:
-        self.M, self.q, self.compact = M, q, compact
+        self.M = M
+        self.q = q
+        self.compact = compact
         if compact:
             M.flags.writeable = False  # Its compact copy would not follow a change.
 
@@ -109,7 +118,8 @@ class IncrementalAffine(Approximate):
     """F(y) = My + q for one solve. It keeps the anchor, so it is never shared between solves."""
 
     def __init__(self, matrix: CompactMatrix, q: Array) -> None:
-        self.matrix, self.q = matrix, q
+        self.matrix = matrix
+        self.q = q
         # As many threads as BLAS may use, so that one limit governs both.
         threads = min(blas_threads(), q.size**2 // ENTRIES_PER_THREAD)
         edges = np.linspace(0, q.size, max(threads, 1) + 1).astype(int)
@@ -119,12 +129,16 @@ class IncrementalAffine(Approximate):
         self.move = 0.0
 
     def __call__(self, y: Array) -> Array:
-        offset, move = y - self.anchor, norm(y - self.last)
+        offset = y - self.anchor
+        move = norm(y - self.last)
         # Two moves, since PRG asks for nearly the same point twice in a row.
-        distance, pace = norm(offset), max(move, self.move)
-        self.last, self.move = y.copy(), move
+        distance = norm(offset)
+        pace = max(move, self.move)
+        self.last = y.copy()
+        self.move = move
         if not 0 < distance <= FARTHEST * pace:
-            self.anchor, self.F_anchor = self.last, self.exact(y)
+            self.anchor = self.last
+            self.F_anchor = self.exact(y)
             return self.F_anchor.copy()
         coarse = self.matrix.scales * self.product(self.matrix.rows, offset)
         return self.F_anchor + (coarse + self.matrix.diagonal * offset)
@@ -133,7 +147,9 @@ class IncrementalAffine(Approximate):
         return self.product(self.matrix.exact, y) + self.q
 
     def product(self, A: Any, v: Any) -> Array:
-        out, kernel, (own, *others) = np.empty(len(A)), self.matrix.kernel, self.parts
+        out = np.empty(len(A))
+        kernel = self.matrix.kernel
+        (own, *others) = self.parts
         jobs = [self.pool.submit(kernel, A[part], v, out[part]) for part in others]
         kernel(A[own], v, out[own])
         for job in jobs:

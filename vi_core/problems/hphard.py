@@ -23,6 +23,11 @@ def hphard(
     and the Frobenius norm as ‖M‖. `as_written=True` follows the paper's text: D uniform on
     (0, 0.3), S skew with entries uniform on (−5, 5), and ‖M‖ as the true Lipschitz constant, the
     spectral norm. The residual is the natural one over 1 + ‖M‖. `data` holds `M` and `q`.
+
+    Example:
+        >>> result = vi.problems.hphard(m=20, feasible="C1").solve(method="aprg")
+        >>> print(result.success, result.x.sum().round(6))
+        True 20.0
     """
     m = whole_number("m", m)
     if not isinstance(feasible, str) or feasible.upper() not in ("C1", "C2"):
@@ -50,7 +55,8 @@ def _draw(m: int, seed: int, as_written: bool) -> tuple[Array, Array]:
     M = N @ N.T
     del N
     B = rng.uniform(-2.5, 2.5, (m, m))
-    s, d = rng.uniform(-5, 5, m), rng.uniform(0, 0.3 if as_written else 100, m)
+    s = rng.uniform(-5, 5, m)
+    d = rng.uniform(0, 0.3 if as_written else 100, m)
     if as_written:
         B = 2 * np.triu(B, 1)
     M += B

@@ -13,7 +13,13 @@ from vi_core.problems.problem import Problem
 from vi_core.prox import orthant
 from vi_core.prox.base import ProxMap
 
-GAMMA, DEMAND = 1.5, 5000.0
+# The paper's price is p(Q) = (DEMAND / Q)^(1/GAMMA).
+GAMMA = 1.5
+DEMAND = 5000.0
+# Newton's method in `CostProx` ends after a change this small, whose square is the error left.
+# The cap on its steps only guards against NaN.
+NEWTON_CHANGE = 1e-8
+NEWTON_STEPS = 50
 
 
 def nash_cournot(m: int = 500, seed: int = 1, *, split: bool = False) -> Problem:
@@ -22,11 +28,18 @@ def nash_cournot(m: int = 500, seed: int = 1, *, split: bool = False) -> Problem
     With `split=True`, which is not from the paper, the term (Lq)^(1/β) moves from F into the
     proximal map. The equilibrium and the residual stay those of the original problem.
     `data` holds `c`, `L` and `beta`.
+
+    Example:
+        >>> market = vi.problems.nash_cournot(m=10)
+        >>> market, market.solve().success
+        (<Nash–Cournot, seed 1: 10 unknowns>, True)
     """
     m = whole_number("m", m)
     require_memory(f"nash_cournot with m = {m}", 8 * 25 * m)
     rng = legacy_generator(seed)
-    c, L, beta = rng.uniform(1, 100, m), rng.uniform(0.5, 5, m), rng.uniform(0.3, 4, m)
+    c = rng.uniform(1, 100, m)
+    L = rng.uniform(0.5, 5, m)
+    beta = rng.uniform(0.3, 4, m)
     market = Market(c, L, 1 / beta, split)
     return Problem(
         market,
@@ -67,18 +80,21 @@ class CostProx(ProxMap):
     vector_steps = True
 
     def __call__(self, v: Array, tau: Any = 1.0) -> Array:
-        q, active = np.maximum(v, 0.0), np.flatnonzero(v > 0)
-        log_v, power = np.log(v[active]), self.power[active]
+        q = np.maximum(v, 0.0)
+        active = np.flatnonzero(v > 0)
+        log_v = np.log(v[active])
+        power = self.power[active]
         # In u = log(q/v) the equation is log(exp(u) + exp(power·u + shift)) = 0. That is convex
         # and increasing, so Newton's method falls monotonically from a start right of the root.
         log_tau = np.log(tau[active] if np.ndim(tau) else tau)
         shift = log_tau + power * (self.log_L[active] + log_v) - log_v
         u = np.minimum(0.0, -shift / power)
-        for _ in range(50):
-            output, cost = np.exp(u), np.exp(power * u + shift)
+        for _ in range(NEWTON_STEPS):
+            output = np.exp(u)
+            cost = np.exp(power * u + shift)
             change = np.log(output + cost) * (output + cost) / (output + power * cost)
             u -= change
-            if not (np.abs(change) > 1e-8).any():  # The error left is the square of this.
+            if not (np.abs(change) > NEWTON_CHANGE).any():
                 break
         q[active] *= np.exp(u)
         return q

@@ -15,6 +15,9 @@ from vi_core.methods.registry import lookup, step_limit
 from vi_core.result import Result
 from vi_core.solve import solve
 
+# A default fixed step is this share of a limit that τL may not reach.
+INSIDE_THE_LIMIT = 0.99
+
 
 @dataclass(eq=False, repr=False)
 class Problem:
@@ -30,6 +33,11 @@ class Problem:
         name: What the problem prints as.
         data: The arrays that define it, by name.
         bounds, constraints, args, rtol: As in `solve`.
+
+    Example:
+        >>> problem = vi.Problem(lambda x: x - [3, -2], [0, 0], vi.prox.orthant(), lipschitz=1)
+        >>> problem.solve(method="aprg").x.round(6)
+        array([3., 0.])
     """
 
     F: Callable[..., Any]
@@ -47,7 +55,8 @@ class Problem:
     rtol: float = 0.0
 
     def __post_init__(self) -> None:
-        self.args, self.constraints = checked_args(self.F, self.args), listed(self.constraints)
+        self.args = checked_args(self.F, self.args)
+        self.constraints = listed(self.constraints)
         self._labels: Labels = labels_of(self.x0)
         self.x0 = real_array("x0", self.x0)
         self.prox = with_bounds(self.prox, self.bounds, self.x0.shape)
@@ -79,7 +88,9 @@ class Problem:
         return solve(F, Labelled(start, labels), self.prox, **keywords)
 
     def _step_times_L(self, method: Method, limit: float) -> float:
-        return limit if method.limit_is_safe else 0.99 * (limit or 1.0)  # FB has no limit to keep.
+        if method.limit_is_safe:
+            return limit
+        return INSIDE_THE_LIMIT * (limit or 1.0)  # FB has no limit to keep.
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"_labels": ()} | state)  # The first release pickled none.

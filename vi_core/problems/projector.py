@@ -5,6 +5,9 @@ from typing import Any
 
 import numpy as np
 
+# A share below this is the rounding of a shadow that falls on a cell's centre.
+LEAST_SHARE = 1e-12
+
 
 def projector(size: int, angles: int) -> Any:
     """The sparse matrix from a flat size × size image to its flat angles × size sinogram.
@@ -24,7 +27,7 @@ def projector(size: int, angles: int) -> Any:
         left = np.floor(shadow)
         cells = np.append(left, left + 1).astype(np.int32)
         shares = np.append(1 - (shadow - left), shadow - left)
-        kept = (cells >= 0) & (cells < size) & (shares > 1e-12)
+        kept = (cells >= 0) & (cells < size) & (shares > LEAST_SHARE)
         entries = (shares[kept], (cells[kept], pixels[kept]))
         blocks.append(sparse.csr_array(entries, shape=(size, size * size)))
     return sparse.vstack(blocks, format="csr")
@@ -41,8 +44,10 @@ def folded(A: Any, size: int, angles: int) -> Any:
     if angles % 2:  # A quarter turn would then lead to angles that were not measured.
         return A
     angle, cell = np.indices((angles // 4 + 1, (size + 1) // 2)).reshape(2, -1)
-    octant, image = A[angle * size + cell].tocsc(), np.arange(size * size).reshape(size, size)
-    pixels, rays = [], []
+    octant = A[angle * size + cell].tocsc()
+    image = np.arange(size * size).reshape(size, size)
+    pixels = []
+    rays = []
     for turns in range(4):
         turned = np.rot90(image, -turns)
         for copy, sign in (turned, 1), (turned[::-1], -1):

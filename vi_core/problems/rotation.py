@@ -13,6 +13,12 @@ def quarter_turn(x: Array) -> Array:
 
 
 def rotation() -> Problem:
-    """F(x) = (−x₂, x₁) with no constraint, from (1, 1). The solution is 0, and L = 1."""
+    """F(x) = (−x₂, x₁) with no constraint, from (1, 1). The solution is 0, and L = 1.
+
+    Example:
+        >>> turn = vi.problems.rotation()
+        >>> turn.solve(method="aprg").success, turn.solve(method="fb").success
+        (True, False)
+    """
     steps = {"prg": math.sqrt(2) - 1}
     return PaperProblem(quarter_turn, np.ones(2), lipschitz=1.0, name="rotation", steps=steps)

@@ -13,6 +13,9 @@ from vi_core.problems.problem import Problem
 from vi_core.problems.projector import folded, projector
 from vi_core.prox import orthant
 
+# ‖A‖²/κ. It balances the steps of the image against those of the dual variables.
+BALANCE = 100
+
 
 def tomography(
     size: int = 256, angles: int = 128, seed: int = 1, *, tv: float | None = None
@@ -23,8 +26,14 @@ def tomography(
     ⟨Aᵢ, x⟩ = bᵢ. With `tv=λ`, which is not from the paper, it is the `Saddle` form of minimising
     ½‖Ax − b‖² + λ TV(x) over x ≥ 0, and the image is the x of `split`.
     `data` holds `A`, `phantom` and `sinogram`. Needs scikit-image: the `paper` extra.
+
+    Example:
+        >>> scan = vi.problems.tomography(size=16, angles=8)
+        >>> scan.data["sinogram"].shape, scan.solve(max_iter=10).x.shape
+        ((8, 16), (16, 16))
     """
-    size, angles = whole_number("size", size, 2), whole_number("angles", angles)
+    size = whole_number("size", size, 2)
+    angles = whole_number("angles", angles)
     weight = None if tv is None else real_number("tv", tv)
     require_memory(f"tomography with size = {size}, angles = {angles}", 50 * size**2 * angles)
     from skimage.data import shepp_logan_phantom
@@ -60,9 +69,11 @@ class TotalVariation:
     """
 
     def __init__(self, A: Any, b: Array, size: int, weight: float) -> None:
-        self.A, self.b, self.size = A, b, size
+        self.A = A
+        self.b = b
+        self.size = size
         self.a = float(np.linalg.norm(A @ np.ones(size * size))) / size
-        self.kappa = self.a * self.a / 100
+        self.kappa = self.a * self.a / BALANCE
         self.radius = weight * np.sqrt(8) / self.kappa
 
     def grad_x(self, x: Array, dual: Array) -> Array:

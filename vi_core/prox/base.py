@@ -9,6 +9,12 @@ import numpy as np
 from vi_core._base.arrays import EPSILON, Array, Shape, norm
 from vi_core._base.labels import Labels, matching
 
+# `gap` lengthens its step by this factor at a time, up to this, which outweighs any usable x.
+STEP_GROWTH = 1e3
+LONGEST_STEP = 1e100
+# The longest step of `Domain`. It is too short for g's own slope to move any unknown.
+DOMAIN_STEP = 1e-30
+
 
 class ProxMap(ABC):
     """The proximal map of τg. It leaves v alone, and all but `__call__` work on flat vectors."""
@@ -41,9 +47,10 @@ class ProxMap(ABC):
         A large x swallows both F(x) and the map's own shift. With a step t > 1 they survive, and
         the gap divided by t is no longer than the true one, so the longest of these is returned.
         """
-        gap, t = x - self(x - Fx, 1.0), 1.0
-        while accuracy < np.inf and t < 1e100 and EPSILON * norm(x) > t * accuracy:
-            t *= 1e3
+        gap = x - self(x - Fx, 1.0)
+        t = 1.0
+        while accuracy < np.inf and t < LONGEST_STEP and EPSILON * norm(x) > t * accuracy:
+            t *= STEP_GROWTH
             gap = max(gap, (x - self(x - t * Fx, t)) / t, key=norm)
         return gap
 
@@ -62,7 +69,7 @@ class Domain(ProxMap):
     vector_steps = True
 
     def __call__(self, v: Array, tau: Any = 1.0) -> Array:
-        return self.prox.step(v, np.broadcast_to(1e-30 * tau / np.max(tau), v.shape))
+        return self.prox.step(v, np.broadcast_to(DOMAIN_STEP * tau / np.max(tau), v.shape))
 
     def tied(self, scales: Array) -> Array:
         return self.prox.tied(scales)

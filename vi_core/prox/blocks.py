@@ -30,9 +30,11 @@ class Product(ProxMap):
         self.exact_gap = all(prox.exact_gap for prox, _ in self.parts)
 
     def _placed(self, labels: Labels) -> list[Block]:
-        placed, end = [], 0
+        placed = []
+        end = 0
         for index, (prox, shape) in enumerate(self.blocks):
-            begin, end = end, end + math.prod(shape)
+            begin = end
+            end += math.prod(shape)
             own = (labels[0][begin:end],) if len(labels) == len(shape) == 1 else ()
             placed.append((flat_prox(prox, shape, own, f"blocks[{index}]"), slice(begin, end)))
         return placed
@@ -44,7 +46,8 @@ class Product(ProxMap):
 
     def __call__(self, v: Array, tau: Any = 1.0) -> Array:
         whole = flat("the product of blocks", v, self.size).astype(float, copy=False)
-        out, vector = np.empty(self.size), isinstance(tau, np.ndarray) and tau.ndim
+        out = np.empty(self.size)
+        vector = isinstance(tau, np.ndarray) and tau.ndim
         for prox, part in self.parts:
             out[part] = prox.step(whole[part], tau[part]) if vector else prox(whole[part], tau)
         return out.reshape(np.shape(v))
@@ -74,7 +77,8 @@ def _merged(blocks: list[Block]) -> list[tuple[ProxMap, Any]]:
 
 
 def _as_one(alike: list[tuple[Any, slice]]) -> tuple[ProxMap, Any]:
-    places, first = [np.arange(part.start, part.stop) for _, part in alike], alike[0][0]
+    places = [np.arange(part.start, part.stop) for _, part in alike]
+    first = alike[0][0]
     if isinstance(first, Simplex):
         first = Simplex(np.array([[prox.total] for prox, _ in alike]))
     elif isinstance(first, Intervals):
@@ -87,9 +91,14 @@ def _as_one(alike: list[tuple[Any, slice]]) -> tuple[ProxMap, Any]:
 
 
 def product(*blocks: tuple[Any, int | tuple[int, ...]]) -> Prox:
-    """One prox for each consecutive block of x: `product((simplex(), 3), (None, 2))`.
+    """One prox for each consecutive block of x.
 
     A block is a prox, or None for no constraint, with its size or shape.
+
+    Example:
+        >>> blocks = vi.prox.product((vi.prox.simplex(), 2), (None, 1))
+        >>> blocks(np.array([2.0, 2.0, -7.0]), 1.0)
+        array([ 0.5,  0.5, -7. ])
     """
     if not blocks or not all(isinstance(b, tuple | list) and len(b) == 2 for b in blocks):
         raise TypeError("blocks must be pairs (prox, size), as in product((simplex(), 3), ...)")

@@ -9,6 +9,7 @@ from vi_core._base.arrays import Array, Prox, Shape
 from vi_core._base.labels import Labels
 from vi_core.prox.base import ProxMap, flat
 
+# The projection is about as accurate as the square root of these.
 TIGHT = {"solver": "CLARABEL", "tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11, "tol_feas": 1e-11}
 
 
@@ -16,8 +17,11 @@ class Conic(ProxMap):
     def __init__(self, variable: Any, constraints: list[Any], options: dict[str, Any]) -> None:
         import cvxpy as cp
 
-        self.variable, self.constraints, self.options = variable, constraints, options
-        self.point, self.shrunk = cp.Parameter(variable.shape), cp.Parameter(variable.shape)
+        self.variable = variable
+        self.constraints = constraints
+        self.options = options
+        self.point = cp.Parameter(variable.shape)
+        self.shrunk = cp.Parameter(variable.shape)
         self.weight = cp.Parameter(nonneg=True)
         # The distance is the more accurate form near the set, and fails far from it.
         near = cp.sum_squares(variable - self.point)
@@ -47,7 +51,8 @@ class Conic(ProxMap):
 
         if not np.isfinite(point).all():
             raise cp.SolverError("the point is not finite")
-        self.point.value, self.weight.value = point, 1 / max(1.0, np.abs(point).max())
+        self.point.value = point
+        self.weight.value = 1 / max(1.0, np.abs(point).max())
         self.shrunk.value = self.weight.value * point
         for form in self.forms:
             try:
@@ -73,9 +78,8 @@ class Conic(ProxMap):
 def _unpickled(variable: Any, constraints: list[Any], options: dict[str, Any], used: int) -> Conic:
     import cvxpy as cp
 
-    while (
-        cp.Variable().id <= used
-    ):  # CVXPY tells objects apart by a count that each process restarts.
+    # CVXPY tells objects apart by a count that each process restarts.
+    while cp.Variable().id <= used:
         pass
     return Conic(variable, constraints, options)
 
@@ -85,6 +89,13 @@ def from_cvxpy(variable: Any, constraints: list[Any], **solver_options: Any) -> 
 
     Each call solves a conic programme, so it takes milliseconds and is only as accurate as the
     solver. `solver_options` go to `cvxpy.Problem.solve`. Needs the `cvxpy` extra.
+
+    Example:
+        >>> import cvxpy as cp
+        >>> x = cp.Variable(2)
+        >>> ascending = vi.prox.from_cvxpy(x, [x[0] <= x[1]])
+        >>> ascending(np.array([3.0, 1.0]), 1.0).round(6)
+        array([2., 2.])
     """
     import cvxpy as cp
 

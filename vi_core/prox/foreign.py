@@ -13,6 +13,13 @@ from vi_core._base.labels import Labels
 from vi_core.prox.base import ProxMap
 from vi_core.prox.separable import Identity
 
+# A true prox moves x no further with a shorter step. One that does so twofold, and by this many
+# times the accuracy that was asked for, is faulty.
+SHORT_STEP = 1 / 16
+PLAINLY_FURTHER = 1e6
+# An imaginary part below this share of the largest entry is the FFT's rounding error.
+IMAGINARY_ROUNDING = 1e-9
+
 
 def as_prox(prox: Any, name: str = "prox") -> Prox:
     """The function behind `prox`. `.prox` comes first: calling a PyProximal object gives g."""
@@ -52,9 +59,8 @@ class Foreign(ProxMap):
         gap = super().gap(x, Fx, accuracy)
         if accuracy == np.inf:
             return gap
-        # A true prox moves x no further with a shorter step. One that plainly does is faulty.
-        short = x - self(x - Fx / 16, 1 / 16)
-        return short if norm(short) > max(2 * norm(gap), 1e6 * accuracy) else gap
+        short = x - self(x - SHORT_STEP * Fx, SHORT_STEP)
+        return short if norm(short) > max(2 * norm(gap), PLAINLY_FURTHER * accuracy) else gap
 
     def __repr__(self) -> str:
         return repr(self.guarded.function)
@@ -73,5 +79,5 @@ class PyProximal:
             if np.ndim(v) == 1:
                 raise
             value = self.operator.prox(v, tau)  # Its data have the shape of x.
-        nearly_real = np.abs(np.imag(value)).max() <= 1e-9 * np.abs([value, v]).max()
+        nearly_real = np.abs(np.imag(value)).max() <= IMAGINARY_ROUNDING * np.abs([value, v]).max()
         return np.real(value) if nearly_real else value

@@ -39,7 +39,12 @@ class Orthant(Separable):
 
 
 def orthant() -> Prox:
-    """The projection on {x ≥ 0}."""
+    """The projection on {x ≥ 0}.
+
+    Example:
+        >>> vi.prox.orthant()(np.array([3.0, -2.0]), 1.0)
+        array([3., 0.])
+    """
     return Orthant()
 
 
@@ -72,6 +77,10 @@ def box(lower: ArrayLike | None, upper: ArrayLike | None) -> Prox:
     """The projection on {lower ≤ x ≤ upper}.
 
     Bounds are numbers or arrays. None or an infinity means no bound.
+
+    Example:
+        >>> vi.prox.box(0, [1, None])(np.array([3.0, 3.0]), 1.0)
+        array([1., 3.])
     """
     labels = matching("lower and upper", labels_of(lower), labels_of(upper))
     return Box(*intervals("the box", lower, upper), labels)
@@ -107,7 +116,12 @@ class L1(Shrink):
 
 
 def l1(weight: ArrayLike = 1.0) -> Prox:
-    """The proximal map of the weighted ℓ₁ norm: soft thresholding."""
+    """The proximal map of g(x) = Σ weight·|x|, which moves each entry τ·weight towards 0.
+
+    Example:
+        >>> vi.prox.l1(2)(np.array([3.0, -0.5]), 0.5)
+        array([2., 0.])
+    """
     weights = real_array("weight", weight)
     if (weights < 0).any():
         raise ValueError("weight must not be negative")

@@ -12,6 +12,19 @@ from vi_core._base.arrays import EPSILON, Array, Prox, Shape, norm
 from vi_core._base.labels import Labels, labels_of, matching
 from vi_core.prox.base import ProxMap, fitting, flat
 
+# A generous bound on the roundings that one projection adds up.
+ROUNDINGS = 32
+# Enough decimal digits for the whole range of float64.
+DIGITS = 400
+# Each correction of an affine projection gains about as many digits as float64 has.
+CORRECTIONS = 4
+# An equation below this share of the largest is scaled up, or it would pass for rounding error.
+SMALL_EQUATION = 1e-4
+# A singular value below this share of the largest belongs to a repeated equation.
+REPEATED = 1e-12
+# Equations that the best point misses by more than this share of b contradict each other.
+CONTRADICTION = 1e-8
+
 _decimals: Any = np.frompyfunc(Decimal, 1, 1)
 
 
@@ -23,7 +36,7 @@ class Formula(ProxMap):
 
     def rounding(self, size: float) -> float:
         """A generous bound on the rounding error in projecting a point of this size."""
-        return 32 * EPSILON * size
+        return ROUNDINGS * EPSILON * size
 
     def gap(self, x: Array, Fx: Array, accuracy: float = np.inf) -> Array:
         gap = x - self(x - Fx)
@@ -32,7 +45,7 @@ class Formula(ProxMap):
         if not np.isfinite(gap).all():
             return gap
         data = {f.name: _decimals(getattr(self, f.name)) for f in fields(self) if not f.kw_only}
-        with localcontext(prec=400):  # Enough for the whole range of float64.
+        with localcontext(prec=DIGITS):
             point = _decimals(x)
             return (point - replace(self, **data).refined(point - _decimals(Fx))).astype(float)
 
@@ -72,7 +85,12 @@ class Simplex(Formula):
 
 
 def simplex(total: float = 1.0) -> Prox:
-    """The projection on {x ≥ 0, Σx = total}."""
+    """The projection on {x ≥ 0, Σx = total}.
+
+    Example:
+        >>> vi.prox.simplex()(np.array([1.0, 0.5, -1.0]), 1.0)
+        array([0.75, 0.25, 0.  ])
+    """
     return Simplex(real_number("total", total, closed=True))
 
 
@@ -100,7 +118,12 @@ class Ball(Formula):
 
 
 def ball(radius: float = 1.0, center: ArrayLike = 0.0) -> Prox:
-    """The projection on {‖x − center‖ ≤ radius}."""
+    """The projection on {‖x − center‖ ≤ radius}.
+
+    Example:
+        >>> vi.prox.ball(radius=5)(np.array([6.0, 8.0]), 1.0)
+        array([3., 4.])
+    """
     radius = real_number("radius", radius, closed=True)
     return Ball(radius, real_array("center", center), labels=labels_of(center))
 
@@ -118,8 +141,14 @@ class Halfspace(Formula):
 
 
 def halfspace(a: ArrayLike, b: float) -> Prox:
-    """The projection on {⟨a, x⟩ ≤ b}."""
-    normal, b = real_array("a", a).ravel(), real_number("b", b, above=-np.inf)
+    """The projection on {⟨a, x⟩ ≤ b}.
+
+    Example:
+        >>> vi.prox.halfspace([1, 1], 1)(np.array([2.0, 1.0]), 1.0)
+        array([1., 0.])
+    """
+    normal = real_array("a", a).ravel()
+    b = real_number("b", b, above=-np.inf)
     if not normal.any():
         raise ValueError("a must not be zero")
     return Halfspace(normal, b, labels=labels_of(a))
@@ -137,7 +166,7 @@ class Affine(Formula):
 
     def refined(self, v: Array) -> Array:
         """The inverse is rounded, so move along the rows of A alone, and correct again."""
-        for _ in range(4):
+        for _ in range(CORRECTIONS):
             excess = (self.A @ v - self.b).astype(float)
             v = v - _decimals(self.inverse.T @ (self.inverse @ excess)) @ self.A
         return v
@@ -148,17 +177,24 @@ class Affine(Formula):
 
 
 def affine(A: ArrayLike, b: ArrayLike) -> Prox:
-    """The projection on {Ax = b}. A is factorised once, as a dense matrix; rows may repeat."""
+    """The projection on {Ax = b}. A is factorised once, as a dense matrix; rows may repeat.
+
+    Example:
+        >>> vi.prox.affine([[1, -1]], [0])(np.array([3.0, 1.0]), 1.0).round(6)
+        array([2., 2.])
+    """
     matrix = np.atleast_2d(real_array("A", A.toarray() if hasattr(A, "toarray") else A))
     target = real_array("b", b).ravel()
     if matrix.ndim != 2 or len(matrix) != len(target):
         raise ValueError(f"A has shape {matrix.shape}, but b has {len(target)} entries")
     matching("the rows of A and b", labels_of(A)[:-1], labels_of(b)[:1])
-    # An equation in a far smaller unit than the others would pass for rounding error.
     sizes = np.abs(matrix).max(axis=1)
-    units = np.where((sizes > 0) & (sizes < 1e-4 * sizes.max()), sizes / (sizes.max() or 1), 1)
-    matrix, target = matrix / units[:, None], target / units
-    inverse: Any = np.linalg.pinv(matrix, rtol=1e-12)
-    if np.linalg.norm(matrix @ (inverse @ target) - target) > 1e-8 * np.linalg.norm(target):
+    small = (sizes > 0) & (sizes < SMALL_EQUATION * sizes.max())
+    units = np.where(small, sizes / (sizes.max() or 1), 1)
+    matrix = matrix / units[:, None]
+    target = target / units
+    inverse: Any = np.linalg.pinv(matrix, rtol=REPEATED)
+    miss = np.linalg.norm(matrix @ (inverse @ target) - target)
+    if miss > CONTRADICTION * np.linalg.norm(target):
         raise ValueError("the affine set is empty: A x = b has no solution")
     return Affine(matrix, target, inverse=inverse, labels=labels_of(A)[-1:])

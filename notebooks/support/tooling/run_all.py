@@ -22,7 +22,8 @@ from traitlets.config import Config
 from vi_core.paper import batch, tables
 from vi_core.paper.records import RecordError
 from vi_core.paper.results import recall
-from vi_core.paper.runs import PAPER_STUDIES, select
+from vi_core.paper.run import PAPER_STUDIES
+from vi_core.paper.runs import select
 
 NOTEBOOKS = Path(__file__).resolve().parents[2]
 # The summaries report on the runs that the experiments have just computed, so they wait for those.

@@ -12,20 +12,32 @@ from vi_core._base.arrays import Array, Operator, norm
 from vi_core.methods.iterate import Iterate
 from vi_core.prox.base import Domain, ProxMap
 
+# The random directions in a sweep. A row's norm is needed only roughly.
 PROBES = 3
-# Relative to u. The widest is large enough for an F in float32.
-FINEST_PROBE, WIDEST_PROBE = 1e-12, 1e-4
-LEAST_MOVE, WIDEST = 0.003, 1e25
+# Relative to u. The finest keeps four digits, and the widest is large enough for an F in float32.
+FINEST_PROBE = 1e-12
+WIDEST_PROBE = 1e-4
+# A change of F below this share of it is rounding error.
+ROUNDING = 1e-13
+# An unknown that stood still counts as having moved this share of the mean. It may be needed later.
+LEAST_MOVE = 0.003
 # The most that one sweep changes a step. A probe that hits a wall would else freeze its unknown.
-TRUSTED = 1e4
+LARGEST_CHANGE = 1e4
+# No unit is further than this factor from the mean, so that the steps τd² stay finite.
+LARGEST_UNIT = 1e25
 
 
 class Rescaled:
     """The problem in u = x / d. It keeps its last x, as d ∘ u could round out of the domain."""
 
     def __init__(self, F: Operator, prox: ProxMap, d: Array, x: Array, Fx: Array) -> None:
-        self._F, self._prox, self._d, self._squares = F, prox, d, d * d
-        self.x, self.u, self.Fx = x, x / d, Fx
+        self._F = F
+        self._prox = prox
+        self._d = d
+        self._squares = d * d
+        self.x = x
+        self.u = x / d
+        self.Fx = Fx
         self._evaluated = self.u
 
     def prox(self, v: Array, tau: float) -> Array:
@@ -35,9 +47,11 @@ class Rescaled:
 
     def F(self, u: Array) -> Array:
         if u is not self.u:
-            self.x, self.u = self._d * u, u
+            self.x = self._d * u
+            self.u = u
         if u is not self._evaluated:
-            self.Fx, self._evaluated = self._F(self.x), u
+            self.Fx = self._F(self.x)
+            self._evaluated = u
         return self._d * self.Fx
 
     def iterate(self, step: float, rejected: int = 0) -> Iterate:
@@ -61,31 +75,32 @@ def by_slopes(
     The probes shrink with the run's last move: a wider one would miss a slope that is steep only
     near x, as a root's is.
     """
-    scale, squares = _rms(x / d) or 1.0, np.zeros_like(x)
+    scale = _rms(x / d) or 1.0
+    squares = np.zeros_like(x)
     size = np.clip(_rms(move / d) or math.inf, FINEST_PROBE * scale, WIDEST_PROBE * scale)
     for _ in range(PROBES):
         nudge = size * d * rng.standard_normal(x.size)
         for sign in 1, -1:  # At a bound, only one of the two moves the unknown.
             change = F(Domain(prox)(x + sign * nudge, d * d)) - Fx
             squares += np.where(np.isfinite(change), change * change, 0.0)
-    changes, rounding = np.sqrt(squares), 1e-13 * np.abs(Fx)
+    changes = np.sqrt(squares)
+    rounding = ROUNDING * np.abs(Fx)
     seen = (changes > rounding) & (changes < np.inf)
     if not seen.any():
         return d
-    slopes = d * np.maximum(changes, rounding) / _mean((d * changes)[seen])
+    slopes = d * np.maximum(changes, rounding) / _geometric_mean((d * changes)[seen])
     # A change lost in rounding bounds the slope only from above, and 0 says nothing.
     slopes = np.where(changes > rounding, slopes, np.minimum(slopes, 1.0))
     slopes[slopes == 0] = 1.0
-    return _normalised(prox, d / np.sqrt(np.clip(slopes, 1 / TRUSTED, TRUSTED)))
+    return _normalised(prox, d / np.sqrt(np.clip(slopes, 1 / LARGEST_CHANGE, LARGEST_CHANGE)))
 
 
 def _normalised(prox: ProxMap, d: Array) -> Array:
     d = prox.tied(d)
-    return np.clip(d / _mean(d), 1 / WIDEST, WIDEST)
+    return np.clip(d / _geometric_mean(d), 1 / LARGEST_UNIT, LARGEST_UNIT)
 
 
-def _mean(values: Array) -> float:
-    """The geometric mean."""
+def _geometric_mean(values: Array) -> float:
     return math.exp(np.log(values).mean())
 
 
