@@ -53,7 +53,7 @@ def test_timed_runs_take_turns_and_are_not_charged_for_the_wait(monkeypatch, tmp
     market, callers = nash_cournot(500, 4), []
     counted = replace(market, F=lambda q: callers.append(get_ident()) or market.F(q))
     monkeypatch.setattr("vi_core.paper.execute.problem_of", lambda run: counted)
-    for module in "vi_core.loop", "vi_core.trail", "vi_core.paper.turns":
+    for module in "vi_core._run.recorder", "vi_core.paper.turns":
         monkeypatch.setattr(f"{module}.perf_counter", lambda: len(callers) / 1e4)
     heat = [run for run in select("table1", m=500, seed=4) if run.timed]
     for record in batch.compute(heat, tmp_path, jobs=1).values():
