@@ -12,33 +12,21 @@ import numpy as np
 
 from vi_core._diagnosis.causes import Cause, Stop
 from vi_core._diagnosis.diagnosis import Diagnosis
-from vi_core._run.convergence import ConvergenceTest, measured_start
+from vi_core._run.convergence import ConvergenceTest, RowTest, measured_start
 from vi_core._run.observers import Observer
 from vi_core._run.progress import Alarm, ProgressMonitor
 from vi_core._run.recorder import Point, Recorder
+from vi_core._run.row_errors import RowErrors
+from vi_core._run.sizes import Sizes
 from vi_core._run.system import System
 from vi_core.methods import Iterate
-from vi_core.methods.method import Iteration
+from vi_core.methods.method import Solver
 from vi_core.methods.steps import NoUsableStep
 from vi_core.result import History, Status
 
 # After these, the best point is returned in place of the last.
 WENT_WRONG = (Status.DIVERGED, Status.NOT_FINITE, Status.STALLED, Status.INFEASIBLE)
-
-
-@dataclass(frozen=True)
-class Solver:
-    """A method with its step and options filled in.
-
-    Attributes:
-        iteration: The generator, as a function of (F, prox, x0).
-        step_limit: The bound on τL, if it is a fixed-step method of ours.
-        chooses_first_step: Whether the caller left the first step to it.
-    """
-
-    iteration: Iteration
-    step_limit: float | None
-    chooses_first_step: bool
+FAILURES = (*WENT_WRONG, Status.MAX_ITER)
 
 
 @dataclass(frozen=True)
@@ -77,8 +65,8 @@ def run(solver: Solver, system: System, limits: Limits, observers: list[Observer
         # Averaging can leave a run a few roundings short, where a fresh first step lands.
         if stop == Stop(Status.STALLED) and solver.chooses_first_step:
             stop = loop.iterate(limits.max_iter, observers)
-    except NoUsableStep:
-        stop = Stop(Status.NOT_FINITE)
+    except NoUsableStep as error:
+        stop = Stop(Status.STALLED if error.finite else Status.NOT_FINITE)
     except StopIteration:
         stop = Stop(Status.STOPPED)
     except KeyboardInterrupt:
@@ -96,8 +84,10 @@ class Loop:
         self.system = system
         self.test = test
         self.recorder = recorder
-        self.monitor = ProgressMonitor(recorder, test.size_of_F)
-        self.diagnosis = Diagnosis(system, test, recorder, self.monitor)
+        sizes = Sizes(recorder.best.x, recorder.best.Fx)
+        self.rows = RowTest(RowErrors(system, sizes), test.row_tol)
+        self.monitor = ProgressMonitor(recorder, sizes, test.size_of_F)
+        self.diagnosis = Diagnosis(system, test, self.rows, recorder, self.monitor)
 
     def iterate(self, max_iter: int, observers: list[Observer]) -> Stop:
         """Run the method from the best point so far, until there is a reason to stop."""
@@ -106,7 +96,7 @@ class Loop:
         recorder = self.recorder
         if not math.isfinite(recorder.best.residual):
             return Stop(Status.NOT_FINITE)
-        if recorder.best.residual <= test.target:
+        if self._is_solved(recorder.best):
             return Stop(Status.CONVERGED)
         self.monitor.begin(recorder.best)
         F.remember(recorder.best.x, recorder.best.Fx)
@@ -116,19 +106,21 @@ class Loop:
             if Fx is None:
                 Fx = F.evaluate(x)
             residual = test.quick_residual(x, Fx)
-            if residual <= test.target:
-                if stop := self.diagnosis.lost_in_rounding(x):
-                    return stop
+            if residual <= test.tol:
                 residual = test.confirmed_residual(x, F.confirmed(x, Fx), residual)
             if not residual < math.inf:
                 return Stop(Status.NOT_FINITE)
+            point = Point(x, Fx, residual)
+            solved = residual <= test.tol and self.rows.is_due() and self.rows.passes(point)
+            if solved and (stop := self.diagnosis.lost_in_rounding(x)):
+                return stop
 
-            recorder.add(Point(x, Fx, residual), step, F.calls, rejected)
+            recorder.add(point, step, F.calls, rejected)
             for observe in observers:
                 with recorder.clock_stopped():
                     observe(Iterate(x, Fx, step, anchor, rejected), residual)
 
-            if residual <= test.target:
+            if solved:
                 return Stop(Status.CONVERGED)
             if (alarm := self.monitor.check(residual)) and (stop := self._answer(alarm)):
                 return stop
@@ -136,6 +128,8 @@ class Loop:
 
     def _answer(self, alarm: Alarm) -> Stop | None:
         """A run that is merely slow goes on, unless the diagnosis shows that it cannot succeed."""
+        if alarm is not Alarm.BLOWN_UP:
+            self.recorder.best = self.rows.better(self.recorder.best, self.recorder.last)
         match alarm:
             case Alarm.BLOWN_UP:
                 return Stop(Status.DIVERGED)
@@ -148,21 +142,31 @@ class Loop:
         """Choose the point to return and, if it is not solved, find the cause."""
         recorder = self.recorder
         diagnosis = self.diagnosis
-        unexplained = stop.status in WENT_WRONG and stop.cause is None and len(recorder) > 0
-        if unexplained and recorder.last.residual <= self.monitor.residual_limit:
+        unexplained = stop.status in FAILURES and stop.cause is None and len(recorder) > 0
+        blown_up = not recorder.last.residual <= self.monitor.residual_limit
+        if unexplained and stop.status in WENT_WRONG and not blown_up:
             stop = diagnosis.lost_in_rounding(recorder.last.x) or stop
 
-        point = recorder.best if stop.status in WENT_WRONG else recorder.last
-        if not np.isfinite(point.x).all():
-            point = Point(recorder.x0, point.Fx, math.nan)
-        if stop.status is not Status.CONVERGED and not math.isnan(point.residual):
-            exact_Fx = self.system.F.confirmed(point.x, point.Fx)
-            point = point._replace(residual=self.test.confirmed_residual(point.x, exact_Fx))
-            if point.residual <= self.test.tol and stop.status is not Status.INTERRUPTED:
-                stop = Stop(Status.CONVERGED)
-            elif unexplained and stop.cause is None:
-                stop = diagnosis.final_obstacle(stop.status, point.residual) or stop
+        point = self._final_point(stop.status)
+        # Between two row tests, or once confirmed, a point may turn out to be solved after all.
+        if stop.status not in (Status.CONVERGED, Status.INTERRUPTED) and self._is_solved(point):
+            stop = Stop(Status.CONVERGED)
+        elif unexplained and not stop.cause and (obstacle := diagnosis.final_obstacle(stop.status)):
+            stop = obstacle
+            point = self._final_point(stop.status)
 
-        failed = stop.status in WENT_WRONG or stop.status is Status.MAX_ITER
-        cause = diagnosis.cause(stop, point, self.solver.step_limit) if failed else None
+        cause = diagnosis.cause(stop, point, self.solver) if stop.status in FAILURES else None
         return Outcome(stop.status, cause, point, recorder.history())
+
+    def _is_solved(self, point: Point) -> bool:
+        return point.residual <= self.test.tol and self.rows.passes(point)
+
+    def _final_point(self, status: Status) -> Point:
+        """The point to return, with its residual confirmed."""
+        recorder = self.recorder
+        x, Fx, residual = recorder.best if status in WENT_WRONG else recorder.last
+        if not np.isfinite(x).all():
+            return Point(recorder.x0, Fx, math.nan)
+        if status is not Status.CONVERGED and not math.isnan(residual):
+            residual = self.test.confirmed_residual(x, self.system.F.confirmed(x, Fx))
+        return Point(x, Fx, residual)

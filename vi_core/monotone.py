@@ -6,15 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vi_core._base.arguments import checked_args, real_array, whole_number
-from vi_core._base.arrays import Array, Operator, into_domain, norm
+from vi_core._base.arrays import Array, Operator
 from vi_core._base.guards import Guarded
+from vi_core._diagnosis.monotonicity import compared_pairs
 from vi_core.prox.foreign import flat_prox
-
-# In powers of ten of the size of x0: how far from it a pair lies, and how far apart its points are.
-REACH = (-2, 1)
-SEPARATION = (-2, 0.5)
-# A negative product counts only beyond this share of its terms, as F may be in single precision.
-ROUNDING = 1e-6
 
 
 def find_nonmonotone_pair(
@@ -33,36 +28,15 @@ def find_nonmonotone_pair(
         True
     """
     start = real_array("x0", x0)
-    rng = np.random.default_rng(seed)
     evaluate = Guarded("F", F, start.shape, checked_args(F, ()))
     project = flat_prox(prox, start.shape)
-    size = max(1.0, np.abs(start).max())
-    compared = 0
-    worst = rng.standard_normal(start.size)
-    least = np.inf
+    pairs = compared_pairs(evaluate, project, start.ravel(), whole_number("samples", samples), seed)
+    compared = False
     with np.errstate(all="ignore"):
-        for sample in range(whole_number("samples", samples)):
-            reach = size * 10 ** rng.uniform(*REACH)
-            separation = size * 10 ** rng.uniform(*SEPARATION)
-            direction = rng.standard_normal(start.size)
-            if sample % 3 == 1:
-                direction = np.eye(1, start.size, sample // 3 % start.size)[0]
-            elif sample % 3 == 2:
-                direction = worst / norm(worst) + rng.random() * direction / norm(direction)
-            x = into_domain(project, start.ravel() + reach * rng.standard_normal(start.size))
-            y = into_domain(project, x + separation * direction)
-            Fx = evaluate(x)
-            Fy = evaluate(y)
-            product = (Fx - Fy).dot(x - y)
-            distance = norm(x - y)
-            if not np.isfinite(product):
-                continue
-            compared += 1
-            if product < -ROUNDING * distance * (norm(Fx) + norm(Fy)):
+        for x, y, disproves in pairs:
+            compared = True
+            if disproves:
                 return x.reshape(start.shape), y.reshape(start.shape)
-            if distance and product / distance**2 < least:
-                worst = x - y
-                least = product / distance**2
     if not compared:
         raise ValueError(
             "F is not finite at any sampled pair: pass a prox that keeps x in its domain"

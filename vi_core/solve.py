@@ -18,7 +18,7 @@ from vi_core._diagnosis.messages import Circumstances, message
 from vi_core._run.observers import Observer, ProgressBar, callback_observer
 from vi_core._run.system import System
 from vi_core.methods.method import Iteration
-from vi_core.methods.registry import FIRST_OPTION, bind, lookup, step_limit
+from vi_core.methods.registry import FIRST_OPTION, bind, lookup
 from vi_core.result import Result
 
 
@@ -87,12 +87,7 @@ def solve(
     constraints = listed(constraints)
     if method is None:
         method = default_method(bounds, constraints)
-    facts = lookup(method)
-    solver = loop.Solver(
-        iteration=bind(facts, step, options),
-        step_limit=step_limit(method, options),
-        chooses_first_step=step is None,
-    )
+    solver = bind(lookup(method), step, options)
     labels = labels_of(x0)
     x0 = real_array("x0", x0)
     prox = with_bounds(prox, bounds, x0.shape)
@@ -110,10 +105,10 @@ def solve(
         outcome = loop.run(solver, system, limits, observers)
 
     circumstances = Circumstances(
-        method=facts.name,
-        fixed_step=solver.step_limit is not None,
+        method=solver.name,
+        shape=system.shape,
         vector_steps=system.own_prox.vector_steps,
-        constrained=system.constraints is not None,
+        limits=system.constraints.range_of_limits() if system.constraints else None,
         differenced=system.differenced,
         domain_error=system.guard.error,
     )

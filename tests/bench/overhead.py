@@ -7,7 +7,8 @@ import numpy as np
 import vi_core as vi
 from tests.bench import header, interleaved, row
 
-ITERATIONS, FIRST_STEP, TARGET = 2000, 0.1, 1.15
+ITERATIONS, FIRST_STEP = 2000, 0.1
+TARGET, USERS_TARGET = 1.15, 1.25
 
 
 def bare(F, x0, norm, iterations=ITERATIONS):
@@ -38,6 +39,11 @@ def run():
         "`solve`, with F as a user's function": lambda: (
             vi.solve(lambda x: market.F(x), market.x0, market.prox, **settings).x
         ),
+        "`solve`, with a user's F and a user's prox": lambda: (
+            vi.solve(
+                lambda x: market.F(x), market.x0, lambda v, tau: np.maximum(v, 0.0), **settings
+            ).x
+        ),
     }
     points = [loop() for loop in loops.values()]
     assert all(np.array_equal(point, points[0]) for point in points)
@@ -56,4 +62,4 @@ def run():
             f"{time / seconds[0]:.2f}",
             f"{time / seconds[1]:.2f}",
         )
-    return seconds[2] <= TARGET * seconds[0]
+    return seconds[2] <= TARGET * seconds[0] and seconds[4] <= USERS_TARGET * seconds[0]

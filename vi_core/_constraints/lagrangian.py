@@ -54,5 +54,11 @@ class Lagrangian:
 
         return operator
 
+    def range_of_limits(self) -> tuple[float, float]:
+        """The least and the greatest size of a limit, leaving out 0 and infinity."""
+        sizes = np.abs(np.append(self.limits.lower, self.limits.upper))
+        sizes = sizes[(sizes > 0) & (sizes < np.inf)]
+        return (sizes.min(), sizes.max()) if sizes.size else (1.0, 1.0)
+
     def multipliers(self, z: Array) -> list[Array]:
         return np.split(z[self.size :].copy(), self._cuts)

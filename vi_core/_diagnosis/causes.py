@@ -20,9 +20,15 @@ class Stop:
 
 @dataclass(frozen=True)
 class Infeasible(Cause):
-    """No point meets the constraints. This is their least violation."""
+    """No point meets the constraints.
+
+    Attributes:
+        violation: Their least violation.
+        rounding_tol: If that is only the rounding of their data, the least `tol` that excuses it.
+    """
 
     violation: float
+    rounding_tol: float | None
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,7 @@ class Drift(Cause):
 
 @dataclass(frozen=True)
 class RanOff(Cause):
-    """x grew to this size, while the residual did not grow."""
+    """x grew to this size, far faster than the residual."""
 
     size: float
 
@@ -62,10 +68,33 @@ class StepTooLong(Cause):
 
 
 @dataclass(frozen=True)
-class Stuck(Cause):
-    """x stands still at this residual, which is no rounding error."""
+class Jump(Cause):
+    """x stands still, and a tiny step changes F by this much."""
 
-    residual: float
+    change: float
+
+
+@dataclass(frozen=True)
+class InfiniteEntry(Cause):
+    """This row of F has this infinite value at the start."""
+
+    row: int
+    value: float
+
+
+@dataclass(frozen=True)
+class Unknown(Cause):
+    """No test found a cause. The largest unknown is `spread` times the smallest that is not 0."""
+
+    spread: float
+
+
+@dataclass(frozen=True)
+class UnsolvedRow(Cause):
+    """This row is off by this share of its size, which the residual is too coarse to show."""
+
+    row: int
+    error: float
 
 
 class Plain(Cause, Enum):
@@ -74,11 +103,11 @@ class Plain(Cause, Enum):
     MULTIPLIERS_GROW = auto()
     FAULTY_PROX = auto()
     PROX_NOT_FINITE = auto()
+    RESIDUAL_NOT_FINITE = auto()
     NOT_MONOTONE = auto()
     NO_SAFE_STEP = auto()
+    STEP_TOO_SHORT = auto()
     UNDEFINED_START = auto()
     LEFT_THE_DOMAIN = auto()
     UNDEFINED_AHEAD = auto()
-    BLEW_UP = auto()
     STILL_FALLING = auto()
-    PLATEAU = auto()

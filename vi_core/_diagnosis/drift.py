@@ -7,7 +7,7 @@ import numpy as np
 
 from vi_core._base.arrays import EPSILON, Array, into_domain, norm
 from vi_core._diagnosis.causes import Drift
-from vi_core._run.progress import Milestone
+from vi_core._run.progress import ProgressMonitor
 from vi_core._run.recorder import Point
 from vi_core._run.system import System
 from vi_core.methods.accelerated.anderson import aprg_acc
@@ -57,20 +57,22 @@ def after_a_leap(system: System, origin: Array, x: Array, best: Point, budget: i
     return None
 
 
-def into_rounding(system: System, x0: Array, x: Array, milestones: list[Milestone]) -> Drift | None:
+def into_rounding(system: System, x0: Array, x: Array, monitor: ProgressMonitor) -> Drift | None:
     """See if x has run so far that F there is rounding error, which may well read 0."""
     size = norm(x)
     if not FAR * max(1.0, norm(x0)) < size < np.inf:
         return None
     # On the way to a far solution, the residual was still huge at half the distance.
-    on_the_way = min(passed.residual for passed in milestones if passed.size <= size / 2)
-    lost = _rounding_error(system, x) >= on_the_way / ROUNDING_MARGIN
-    return Drift(size) if lost else None
+    on_the_way = min(passed.residual for passed in monitor.milestones if passed.size <= size / 2)
+    errors = ROUNDING_MARGIN * _rounding_errors(system, x)
+    # A row in a large unit has a large rounding error anywhere, so each is held to its own size.
+    swamped = (errors >= monitor.sizes.of_F) & (monitor.sizes.of_F > 0)
+    return Drift(size) if norm(errors) / system.divisor >= on_the_way and swamped.any() else None
 
 
-def _rounding_error(system: System, x: Array) -> float:
-    """By how much F changes when x changes in its last few bits."""
+def _rounding_errors(system: System, x: Array) -> Array:
+    """By how much each row of F changes when x changes in its last few bits."""
     rng = np.random.default_rng(0)
     nudged = (x * (1 + NUDGE * rng.standard_normal(x.size)) for _ in range(NUDGES))
     values = [system.F.evaluate(into_domain(system.prox, point)) for point in nudged]
-    return norm(np.ptp(values, axis=0)) / system.divisor
+    return np.ptp(values, axis=0)

@@ -19,15 +19,21 @@ STATIONARY_SHARE = 1e-7
 # That is checked against neighbours at these shares of ‖x‖. None may be lower by this share.
 NEIGHBOURS = (1e-3, 1.0)
 CLEARLY_LOWER = 1e-5
+# Data in float32, or printed to six digits, are off by up to this share.
+DATA_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
 class Violation:
-    """The least violation of the constraints that a search found, and what it shows."""
+    """The least violation of the constraints that a search found, and what it shows.
+
+    `rounding` says that it is no more than the rounding of the constraints' data.
+    """
 
     size: float
     feasible: bool = False
     infeasible: bool = False
+    rounding: bool = False
 
 
 def least_violation(
@@ -69,4 +75,8 @@ def least_violation(
     # At a kink, such as that of √(xy) at 0, a gradient can vanish where there is no minimum.
     neighbours = (y for share in NEIGHBOURS for y in points_around(domain, minimiser, share))
     bar = (1 - CLEARLY_LOWER) * distance_at(minimiser)
-    return Violation(least, infeasible=not any(distance_at(y) < bar for y in neighbours))
+    infeasible = not any(distance_at(y) < bar for y in neighbours)
+    distance = distance_at(minimiser)
+    values = np.sqrt(weights) * constraints.linearised(minimiser)[0]
+    rounding = distance <= DATA_ROUNDING * norm(values[excess != 0])
+    return Violation(least, infeasible=infeasible, rounding=rounding)

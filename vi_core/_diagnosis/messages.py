@@ -3,17 +3,24 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from vi_core._base.arrays import Shape
 from vi_core._diagnosis.causes import (
     Cause,
     Drift,
     InexactProx,
     Infeasible,
+    InfiniteEntry,
+    Jump,
     NoisyF,
     Plain,
     RanOff,
     StepTooLong,
-    Stuck,
+    Unknown,
+    UnsolvedRow,
 )
+from vi_core._run.convergence import ROW_MARGIN
 from vi_core.result import Status
 
 EVENTS = {
@@ -27,6 +34,13 @@ EVENTS = {
     Status.INFEASIBLE: "The constraints are infeasible.",
 }
 NO_SOLUTION = "The problem may have no solution: check the signs in F, or bound the feasible set."
+TRY_AUTO = "Try method='auto', which learns a step for each unknown."
+# One step cannot serve unknowns whose sizes differ by this factor.
+WIDE_SPREAD = 1e3
+# `auto` copes with rows of any units, but not with limits that vanish in each other's rounding.
+WIDE_LIMITS = 1e16
+# A row with a smaller error is nearly solved, and the caller may well be content with it.
+NEARLY_SOLVED = 1e-2
 
 
 @dataclass(frozen=True)
@@ -35,46 +49,50 @@ class Circumstances:
 
     Attributes:
         method: The method's name.
-        fixed_step: Whether its step is fixed.
+        shape: That of x.
         vector_steps: Whether the prox takes a step for each unknown.
-        constrained: Whether there are `constraints`.
-        differenced: Whether finite differences stand in for a Jacobian of theirs.
+        limits: The least and the greatest size of the constraints' limits, or None without any.
+        differenced: Whether finite differences stand in for a constraint's Jacobian.
         domain_error: The last error of F's that was taken as NaN, or "".
     """
 
     method: str
-    fixed_step: bool
+    shape: Shape
     vector_steps: bool
-    constrained: bool
+    limits: tuple[float, float] | None
     differenced: bool
     domain_error: str
 
 
 def message(status: Status, cause: Cause | None, solve: Circumstances) -> str:
-    if cause is None:
-        return EVENTS[status]
-    text = f"{EVENTS[status]} {_explanation(cause, solve)}"
-    settled = isinstance(cause, Infeasible | InexactProx | NoisyF) or cause is Plain.FAULTY_PROX
-    if solve.differenced and not settled:
-        text += " Finite differences may be at fault too: give each constraint a jac."
-    return text
+    sentences = [EVENTS[status], *(_explanation(cause, solve) if cause else [])]
+    return " ".join(filter(None, sentences))
 
 
-def _explanation(cause: Cause, solve: Circumstances) -> str:
-    raised = f" F raised {solve.domain_error}." if solve.domain_error else ""
-    advice = _advice(solve)
+def _explanation(cause: Cause, solve: Circumstances) -> list[str]:
+    """The sentences on this cause. Those that do not apply are empty."""
+    try_auto = TRY_AUTO if solve.method != "auto" else ""
+    raised = f"F raised {solve.domain_error}." if solve.domain_error else ""
+    functions = "F or a constraint" if solve.limits else "F"
+    differences = ""
+    if solve.differenced:
+        differences = "Finite differences may be at fault too: give each constraint a jac."
+
     match cause:
-        case Infeasible(violation):
-            return f"The best compromise between them still misses by {violation:.3g}."
+        case Infeasible(violation, rounding_tol):
+            miss = f"The best compromise between them still misses by {violation:.3g}."
+            if rounding_tol is None:
+                return [miss]
+            why = "That is no more than rounding in their data, such as that of float32."
+            return [miss, why, f"Pass tol={_above(rounding_tol)}, or make the data agree."]
         case Drift(distance):
-            return f"They drift steadily, and F still pushes on {distance:.0e} away. {NO_SOLUTION}"
+            return [f"They drift steadily, and F still pushes on {distance:.0e} away.", NO_SOLUTION]
         case RanOff(size):
-            return f"x ran off to {size:.0e}, and the residual held. {NO_SOLUTION}"
+            return [f"x ran off to {size:.0e}, far faster than the residual grew.", NO_SOLUTION]
         case Plain.MULTIPLIERS_GROW:
-            return (
-                "The multipliers grow without end. "
-                "A constraint may be out of reach, not convex, or not differentiable."
-            )
+            why = "A constraint may be out of reach, not convex, or not differentiable."
+            return ["The multipliers grow without end.", why, differences]
+
         case InexactProx(floor):
             cure = "tighten the tolerance of prox, or use constraints="
             return _floor(floor, "prox is inexact", cure)
@@ -85,57 +103,97 @@ def _explanation(cause: Cause, solve: Circumstances) -> str:
             return _floor(floor, "of noise in F or in finite differences", cure)
         case NoisyF(floor):
             return _floor(floor, "of rounding or noise in F", "rtol, which scales with F")
+
         case Plain.FAULTY_PROX:
-            return "prox contradicts itself between steps, so it is no proximal map of a convex g."
+            return ["prox contradicts itself between steps: it is no proximal map of a convex g."]
         case Plain.PROX_NOT_FINITE:
-            return "prox fails at x - F(x), where F is finite. Check prox, or scale F down."
-        case Plain.NOT_MONOTONE:
-            also = " A constraint that is not convex does this too." if solve.constrained else ""
-            return (
-                "F is not monotone: <F(x) - F(y), x - y> < 0 at the last two points. "
-                f"Check its signs, and see vi.find_nonmonotone_pair.{also}"
-            )
-        case Plain.NO_SAFE_STEP:
-            return "On a merely monotone F this method may fail at any step. Try method='auto'."
-        case StepTooLong(longest):
-            return (
-                f"The step is too long for the slope of F. Try one below {longest:.2g}, "
-                "or method='auto', which finds its own."
-            )
+            return ["prox fails at x - F(x), where F is finite. Check prox, or scale F down."]
+        case Plain.RESIDUAL_NOT_FINITE:
+            return ["F is finite at the start, but the residual is not. Check it, or scale F down."]
+        case InfiniteEntry(row, value):
+            return [
+                f"F(x){_index(row, solve.shape)} is {value} at the start.",
+                "To rule that unknown out, give it a finite cost and an upper bound of 0."
+                if value > 0
+                else "",
+                "If F is finite elsewhere, choose an x0 there.",
+            ]
         case Plain.UNDEFINED_START:
-            return f"That happened at the start: choose an x0 where F is defined.{raised}"
+            where = f"At the start, {functions} is undefined: choose an x0 in its domain."
+            return [where, raised, differences]
         case Plain.LEFT_THE_DOMAIN:
-            auto = ", and try method='auto', which backs away from such points"
-            also = "" if solve.method == "auto" else auto
-            return f"Keep x in the domain of F with a prox{also}.{raised}"
+            backs_away = "Try method='auto', which backs away from such points." if try_auto else ""
+            where = f"The run left the domain of {functions}: keep x in it with a prox."
+            return [where, backs_away, raised, differences]
         case Plain.UNDEFINED_AHEAD:
-            where = "F returns NaN or infinity just ahead of x."
-            return f"{where} Keep x in its domain with a prox.{raised}"
-        case Plain.BLEW_UP:
-            return f"The residual blew up. {advice}"
-        case Stuck(residual):
-            other = "the fixed step is far too short" if solve.fixed_step else "it is badly scaled"
-            why = f"F may jump here, or {other}."
-            return f"The residual is {residual:.0e}, well above rounding error. {why} {advice}"
+            where = f"Just ahead of x, {functions} returns NaN or infinity."
+            return [where, "Keep x in its domain with a prox.", raised, differences]
+
+        case Plain.NOT_MONOTONE:
+            return [
+                "F is not monotone: <F(x) - F(y), x - y> < 0 at two points.",
+                "Check its signs, and see vi.find_nonmonotone_pair.",
+                "A constraint that is not convex does this too." if solve.limits else "",
+                differences,
+            ]
+        case Jump(change):
+            how = f"F may jump here: a tiny step changes it by {change:.0e}."
+            return [how, "Move a term that jumps, or is very steep, into prox.", differences]
+        case Plain.NO_SAFE_STEP:
+            return ["F rotates, and then this method may fail at any step. Try method='auto'."]
+        case StepTooLong(longest):
+            cure = f"Try one below {longest:.2g}, or method='auto', which finds its own."
+            return ["The step is too long for the slope of F.", cure]
+        case Plain.STEP_TOO_SHORT:
+            return ["The fixed step is far too short to move x.", try_auto]
+
+        case UnsolvedRow(row, error):
+            size = math.prod(solve.shape)
+            name = f"x{_index(row, solve.shape)}" if row < size else f"constraint row {row - size}"
+            content = f"If that is close enough, pass rtol={_above(error / ROW_MARGIN)}."
+            return [
+                f"The residual is within tol, but only by its units: {name} is still off,",
+                f"by {error:.0e} of its own size.",
+                try_auto or _one_step(solve),
+                content if error < NEARLY_SOLVED else "",
+                _limits(solve),
+            ]
         case Plain.STILL_FALLING:
-            also = "" if solve.method == "auto" else f" {advice}"
-            return f"Raise max_iter, or continue from x.{also}"
-        case Plain.PLATEAU:
-            return (
-                f"The residual has stopped falling, as it does on a badly scaled problem. {advice}"
-            )
+            return ["Raise max_iter, or continue from x.", try_auto, _limits(solve)]
+        case Unknown(spread):
+            return [
+                "The cause is unknown.",
+                try_auto or "A sample of F showed no breach of monotonicity.",
+                _one_step(solve) if spread > WIDE_SPREAD and not try_auto else "",
+                _limits(solve),
+                differences,
+            ]
     raise NotImplementedError(f"there are no words for {cause}")
 
 
-def _floor(floor: float, why: str, cure: str) -> str:
-    enough = 10.0 ** math.ceil(math.log10(2 * floor))
+def _floor(floor: float, why: str, cure: str) -> list[str]:
     fact = f"The residual has a floor near {floor:.0e}, because {why}."
-    return f"{fact} Pass tol={enough:.0e}, or {cure}."
+    return [fact, f"Pass tol={_above(floor)}, or {cure}."]
 
 
-def _advice(solve: Circumstances) -> str:
-    if solve.method != "auto":
-        return "Try method='auto', which learns a step for each unknown."
-    if not solve.vector_steps:
-        return "This prox takes one step for all unknowns: rescale them, or use constraints=."
-    return "Check F with vi.find_nonmonotone_pair, and move any steep term into prox."
+def _above(value: float) -> str:
+    """A power of ten that is at least twice this value."""
+    return f"{10.0 ** math.ceil(math.log10(2 * value)):.0e}"
+
+
+def _index(row: int, shape: Shape) -> str:
+    return str([int(i) for i in np.unravel_index(row, shape)]) if shape else ""
+
+
+def _one_step(solve: Circumstances) -> str:
+    if solve.vector_steps:
+        return ""
+    return "This prox takes one step for all unknowns: rescale them, or use constraints=."
+
+
+def _limits(solve: Circumstances) -> str:
+    if solve.limits is None or solve.limits[1] < WIDE_LIMITS * solve.limits[0]:
+        return ""
+    least, greatest = solve.limits
+    sizes = f"The constraints' rows range in size from {least:.0e} to {greatest:.0e},"
+    return f"{sizes} and such a spread can stall the run."

@@ -4,8 +4,11 @@ import math
 from enum import Enum, auto
 from typing import NamedTuple
 
+import numpy as np
+
 from vi_core._base.arrays import norm
 from vi_core._run.recorder import Point, Recorder
+from vi_core._run.sizes import Sizes
 
 # A run makes progress when its residual falls to this share of what it was at the last progress.
 PROGRESS_RATIO = 0.7
@@ -20,6 +23,8 @@ RESIDUAL_GROWTH_LIMIT = 1e12
 X_GROWTH_LIMIT = 1e30
 # A move below this share of x is a few hundred roundings, and counts as none.
 NO_MOVE = 1e-13
+# The same for one unknown beside its own size. It is wider, as the others' rounding reaches it.
+NO_OWN_MOVE = 1e-6
 # A run is stagnant when this many checks in a row have seen no move and no better residual.
 IDLE_CHECKS = 2
 # A step that has grown by this factor since the last check is recovering, and will soon move x.
@@ -48,7 +53,8 @@ class ProgressMonitor:
         residual_limit: The residual above which the run has blown up.
     """
 
-    def __init__(self, recorder: Recorder, size_of_F: float) -> None:
+    def __init__(self, recorder: Recorder, sizes: Sizes, size_of_F: float) -> None:
+        self.sizes = sizes
         self._recorder = recorder
         self._size_of_F = size_of_F
         self.milestones: list[Milestone] = []
@@ -95,6 +101,8 @@ class ProgressMonitor:
         iteration = len(self._recorder)
         self.milestones.append(Milestone(norm(point.x), point.residual))
         self.milestone_x = point.x
+        self.sizes.note_x(point.x)
+        self.sizes.note_F(point.Fx)
         self._next_goal = PROGRESS_RATIO * point.residual
         self._slow_from = iteration + max(PATIENCE, iteration // 3)
 
@@ -102,7 +110,12 @@ class ProgressMonitor:
         x = self._recorder.last.x
         step = self._recorder.steps[-1]
         best = self._recorder.best.residual
-        still = norm(x - self._checked_x) <= NO_MOVE * norm(x) and best >= self._checked_best
+        move = x - self._checked_x
+        # An unknown in a small unit can be on its way while the norm shows nothing.
+        moved = (
+            norm(move) > NO_MOVE * norm(x) or (np.abs(move) > NO_OWN_MOVE * self.sizes.of_x).any()
+        )
+        still = not moved and best >= self._checked_best
         recovering = step > RECOVERING_STEP * self._checked_step
         self._idle_checks = self._idle_checks + 1 if still and not recovering else 0
         self._checked_x = x

@@ -16,11 +16,16 @@ from vi_core.prox.foreign import flat_prox
 class NaturalResidual:
     """‖x − prox(x − F(x), 1)‖ / scale, which is zero exactly at the solutions.
 
-    Given to `solve` with no `prox`, it takes that of the solve.
+    Attributes:
+        prox: With None, `solve` puts in its own.
+        scale: The divisor.
+        row_by_row: Whether each row must also be solved in its own units. The paper's problems
+            turn this off, to stop where the paper does.
     """
 
     prox: Any = None
     scale: float = 1.0
+    row_by_row: bool = True
 
     def __call__(self, x: Array, Fx: Array) -> float:
         measure = self.measure(flat_prox(self.prox, np.shape(x)))

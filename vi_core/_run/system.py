@@ -29,6 +29,7 @@ class System:
         constraints: The caller's constraints, or None.
         divisor: What the natural residual is divided by, as HpHard's is by 1 + ‖M‖.
         plain_residual: Whether the residual is the natural one, undivided.
+        row_by_row: Whether each row must be solved in its own units too.
     """
 
     def __init__(
@@ -53,6 +54,7 @@ class System:
         natural = isinstance(residual, NaturalResidual)
         self.divisor: float = residual.scale if natural else 1.0
         self.plain_residual = natural and self.divisor == 1
+        self.row_by_row: bool = self.plain_residual and residual.row_by_row
         self.measure = as_measure(residual, self.prox, x0.shape)
 
         self.x0 = into_domain(self.prox, x0.ravel())

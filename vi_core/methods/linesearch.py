@@ -23,6 +23,7 @@ def backtrack(
     """Shrink τ until y = prox(base − τF(x), τ) has τ‖F(y) − F(x)‖ ≤ bound·‖y − x‖."""
     step = min(step, LONGEST)
     rejected = 0
+    Fy = Fx
     while step >= SHORTEST:
         y = prox(base - step * Fx, step)
         Fy = F(y)
@@ -30,7 +31,7 @@ def backtrack(
             return y, Fy, step, rejected
         step *= SHRINK
         rejected += 1
-    raise NoUsableStep
+    raise NoUsableStep(Fy)
 
 
 def frb_l(F: Operator, prox: Prox, x0: Array, step: float | None = None) -> Iterator[Iterate]:

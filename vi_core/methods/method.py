@@ -37,3 +37,20 @@ class Method:
     step_limit: float | Callable[..., float] | None = None
     limit_is_safe: bool = False
     checks: Mapping[str, Callable[[str, Any], Any]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A method with its step and options filled in.
+
+    Attributes:
+        name: The method's name.
+        iteration: The generator, as a function of (F, prox, x0).
+        step_limit: The bound on τL, if it is a fixed-step method of ours.
+        chooses_first_step: Whether the caller left the first step to it.
+    """
+
+    name: str
+    iteration: Iteration
+    step_limit: float | None
+    chooses_first_step: bool

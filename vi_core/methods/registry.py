@@ -14,7 +14,7 @@ from vi_core._base.arrays import Array, Operator, Prox
 from vi_core.methods import averaged, classical, golden, linesearch
 from vi_core.methods.accelerated import anderson, auto
 from vi_core.methods.iterate import Iterate
-from vi_core.methods.method import Iteration, Method
+from vi_core.methods.method import Iteration, Method, Solver
 
 METHODS = {
     method.name: method
@@ -81,8 +81,9 @@ def _checked(method: Method, options: dict[str, Any]) -> dict[str, Any]:
     return {key: check(key, options[key]) for key, check in method.checks.items() if key in options}
 
 
-def bind(method: Method, step: float | None, options: dict[str, Any]) -> Iteration:
-    """The method as a function of (F, prox, x0), with its step and options checked."""
+def bind(method: Method, step: float | None, options: dict[str, Any]) -> Solver:
+    """The method with its step and options checked and filled in."""
+    chooses_first_step = step is None
     name = method.name
     parameters = list(inspect.signature(method.iteration).parameters.values())
     if len(parameters) < FIRST_OPTION:
@@ -106,7 +107,8 @@ def bind(method: Method, step: float | None, options: dict[str, Any]) -> Iterati
     def start(F: Operator, prox: Prox, x0: Array) -> Iterator[Iterate]:
         return method.iteration(F, prox, x0, step, **checked)
 
-    return start if METHODS.get(name) is method else partial(_vetted, name, start)
+    iteration = start if METHODS.get(name) is method else partial(_vetted, name, start)
+    return Solver(name, iteration, step_limit(method.iteration, options), chooses_first_step)
 
 
 def _vetted(name: str, start: Iteration, F: Operator, prox: Prox, x0: Array) -> Iterator[Iterate]:

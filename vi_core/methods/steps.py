@@ -13,6 +13,8 @@ LONGEST = 1e100
 WALL_RATIO = 1e4
 # The first slope is taken over this share of x. That leaves it about ten digits.
 NEARBY = 1e-6
+# Beside an x below this size, a move of NEARBY is no longer small, and could climb a wall.
+SMALL_X = 1e-4
 # `tested_step` accepts τL up to this, cuts τ by at most this factor a time, and gives up after
 # this many cuts, which span the floats' useful range.
 TESTED_BOUND = 2
@@ -21,31 +23,33 @@ MOST_CUTS = 30
 
 
 class NoUsableStep(Exception):
-    """Every trial step, however short, was rejected."""
+    """Every trial step, however short, was rejected. `finite` says whether F was, at the last."""
+
+    def __init__(self, Fy: Array) -> None:
+        self.finite = bool(np.isfinite(Fy).all())
 
 
-def nearby_point(prox: Prox, x: Array, Fx: Array) -> Array:
+def nearby_point(prox: Prox, x: Array, Fx: Array, unit: float = 1.0) -> Array:
     """A tiny proximal step along −F(x). Unlike a random neighbour, it stays in the domain."""
-    step = NEARBY * max(1.0, np.abs(x).max()) / (norm(Fx) or 1.0)
+    step = NEARBY * max(unit, np.abs(x).max()) / (norm(Fx) or 1.0)
     return prox(x - step * Fx, step)
 
 
-def initial_slope(F: Operator, prox: Prox, x0: Array, F0: Array) -> float:
-    """L₀: the slope of F between x0 and a point very near it, or 0 if there is none to see."""
-    near = nearby_point(prox, x0, F0)
+def first_step(F: Operator, prox: Prox, x0: Array, F0: Array, unit: float = 1.0) -> float:
+    """1/L₀, from the slope of F very near x0. Where F looks flat, a step that moves x by its size.
+
+    An x0 that is smaller than `unit` counts as having that size.
+    """
+    near = nearby_point(prox, x0, F0, unit)
     slope = norm(F(near) - F0) / (norm(near - x0) or math.inf)
-    return slope if math.isfinite(slope) else 0.0
-
-
-def first_step(F: Operator, prox: Prox, x0: Array, F0: Array) -> float:
-    """1/L₀ or, where F looks flat, a step that moves x by its own size."""
-    slope = initial_slope(F, prox, x0, F0)
-    return 1 / slope if slope else max(1.0, norm(x0)) / (norm(F0) or 1.0)
+    return 1 / slope if 0 < slope < math.inf else max(1.0, norm(x0)) / (norm(F0) or 1.0)
 
 
 def tested_step(F: Operator, prox: Prox, x0: Array, F0: Array) -> float:
     """`first_step`, shortened until τL ≤ 2 over its whole length, and not only at x0."""
-    step = min(first_step(F, prox, x0, F0), LONGEST)
+    size = np.abs(x0).max()
+    unit = size if 0 < size < SMALL_X else 1.0
+    step = min(first_step(F, prox, x0, F0, unit), LONGEST)
     for _ in range(MOST_CUTS):
         y = prox(x0 - step * F0, step)
         move = norm(y - x0)
@@ -85,4 +89,4 @@ class SafeSteps:
                 return y_new, F_new, step, dF / dy if dy else 0.0, rejected
             rejected += 1
             step *= 0.5**rejected
-        raise NoUsableStep
+        raise NoUsableStep(F_new)

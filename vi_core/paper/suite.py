@@ -7,6 +7,7 @@ from numpy.random import Generator
 
 from vi_core import prox
 from vi_core._base.arrays import Array
+from vi_core._run.residuals import NaturalResidual
 from vi_core.problems import Problem, affine, nash_cournot, saddle
 
 
@@ -117,4 +118,7 @@ WITH_KNOWN_L = ("box", "mostly skew", "matrix game", "lasso", "degenerate", "bal
 def suite_problem(family: str, seed: int) -> Problem:
     """One problem of a family in `FAMILIES`. The seed also draws its size."""
     rng = np.random.default_rng([list(FAMILIES).index(family), seed])
-    return FAMILIES[family](rng, int(rng.integers(30, 100)))
+    problem = FAMILIES[family](rng, int(rng.integers(30, 100)))
+    # The methods are compared at one residual, as the paper compares them.
+    problem.residual = NaturalResidual(problem.prox, row_by_row=False)
+    return problem

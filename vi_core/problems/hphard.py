@@ -41,7 +41,7 @@ def hphard(
         model.F,
         np.ones(m),
         prox,
-        residual=NaturalResidual(prox, 1 + size),
+        residual=NaturalResidual(prox, 1 + size, row_by_row=False),
         lipschitz=size,
         name=f"HpHard on {feasible.upper()}, seed {seed}" + (", as written" if as_written else ""),
         data=model.data,

@@ -8,6 +8,7 @@ import numpy as np
 from vi_core._base.arguments import whole_number
 from vi_core._base.arrays import Array, norm
 from vi_core._base.operators import Trusted
+from vi_core._run.residuals import NaturalResidual
 from vi_core.problems.instance import legacy_generator, require_memory
 from vi_core.problems.problem import Problem
 from vi_core.prox import orthant
@@ -45,7 +46,7 @@ def nash_cournot(m: int = 500, seed: int = 1, *, split: bool = False) -> Problem
         market,
         np.ones(m),
         CostProx(np.log(L), 1 / beta) if split else orthant(),
-        residual=market.unsplit_residual if split else None,
+        residual=market.unsplit_residual if split else NaturalResidual(orthant(), row_by_row=False),
         max_iter=500_000,
         name=f"Nash–Cournot, seed {seed}" + (", split" if split else ""),
         data={"c": c, "L": L, "beta": beta},

@@ -1,7 +1,7 @@
 """A variational inequality, with all that is needed to solve it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 from vi_core._base.arguments import checked_args, real_array, real_number, whole_number
@@ -79,7 +79,7 @@ class Problem:
         if keywords.get("residual") is None:
             keywords["residual"] = self.residual
             if isinstance(self.residual, NaturalResidual):  # It follows a reassigned prox.
-                keywords["residual"] = NaturalResidual(scale=self.residual.scale)
+                keywords["residual"] = replace(self.residual, prox=None)
         start = self.x0 if x0 is None else real_array("x0", x0)
         if start.shape != self.x0.shape:
             raise ValueError(f"x0 must have shape {self.x0.shape}, not {start.shape}")

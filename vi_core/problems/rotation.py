@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from vi_core._base.arrays import Array
+from vi_core._run.residuals import NaturalResidual
 from vi_core.problems.problem import PaperProblem, Problem
 
 
@@ -21,4 +22,7 @@ def rotation() -> Problem:
         (True, False)
     """
     steps = {"prg": math.sqrt(2) - 1}
-    return PaperProblem(quarter_turn, np.ones(2), lipschitz=1.0, name="rotation", steps=steps)
+    residual = NaturalResidual(row_by_row=False)
+    return PaperProblem(
+        quarter_turn, np.ones(2), lipschitz=1.0, name="rotation", residual=residual, steps=steps
+    )

@@ -7,6 +7,7 @@ import numpy as np
 
 from vi_core._base.arguments import real_number, whole_number
 from vi_core._base.arrays import Array
+from vi_core._run.residuals import NaturalResidual
 from vi_core.problems.builders import saddle
 from vi_core.problems.instance import legacy_generator, require_memory
 from vi_core.problems.problem import Problem
@@ -55,7 +56,9 @@ def tomography(
 
 def _feasibility(A: Any, b: Array, size: int, squared_row_norms: Array) -> Problem:
     weights = 1 / (len(b) * squared_row_norms)
-    return Problem(partial(_pull, A, b, weights), np.zeros((size, size)), max_iter=1000)
+    F = partial(_pull, A, b, weights)
+    residual = NaturalResidual(row_by_row=False)
+    return Problem(F, np.zeros((size, size)), residual=residual, max_iter=1000)
 
 
 def _pull(A: Any, b: Array, weights: Array, x: Array) -> Array:
