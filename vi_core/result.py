@@ -82,7 +82,7 @@ class Result:
 
     @property
     def success(self) -> bool:
-        """Whether the residual of `x` is at most the tolerance."""
+        """Whether the residual of `x` meets the tolerance, and each row is solved in its units."""
         return self.status is Status.CONVERGED
 
     def __setstate__(self, state: dict[str, object]) -> None:

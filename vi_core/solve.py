@@ -53,11 +53,13 @@ def solve(
             the paper's "aprg-adp" without.
         bounds: In place of `prox`: a `scipy.optimize.Bounds`, or a `(low, high)` pair for each
             unknown or one for all, with None for no bound.
-        constraints: A `LinearConstraint`, a convex `NonlinearConstraint`, or a list of them. They
-            act on the flattened x, and the residual then covers their violation too.
+        constraints: A `LinearConstraint`, a convex `NonlinearConstraint`, a dictionary as
+            SciPy's `minimize` takes it, or a list of them. They act on the flattened x, and the
+            residual then covers their violation too.
         args: Further arguments of F.
         step: The step of a fixed-step method, which requires it, or an adaptive method's first.
-        tol: The largest residual that counts as solved.
+        tol: The largest residual that counts as solved. Each row must also be solved beside its
+            own size, so that tiny units cannot fake a success.
         rtol: Raises `tol` to this share of the residual at the start, if that is larger.
         max_iter: The most iterations to run.
         residual: `residual(x, Fx)`, in place of ‖x − prox(x − F(x), 1)‖.
@@ -67,7 +69,8 @@ def solve(
         **options: The method's own, such as `r` or `psi`.
 
     Returns:
-        The `Result`, also after a failure or Ctrl-C. Only wrong arguments raise.
+        The `Result`, also after a failure or Ctrl-C. Only a wrong argument raises, or a mistake
+        inside a function of the caller's.
 
     Example:
         The point of the orthant x ≥ 0 that is nearest to (3, −2):

@@ -297,7 +297,7 @@ def test_an_own_method_keeps_its_options_of_the_same_names():
         ({"bounds": (1, 0)}, "empty"),
         ({"prox": Bounds(0, 1)}, "as bounds="),
         ({"prox": LinearConstraint([1, 1], 0)}, "as constraints="),
-        ({"constraints": {"type": "ineq", "fun": sum}}, "NonlinearConstraint"),
+        ({"constraints": sum}, "NonlinearConstraint"),
         ({"constraints": LinearConstraint([1, 1, 1], 0)}, "3 columns"),
         ({"constraints": LinearConstraint([1, np.nan], 0)}, r"constraints\[0\].A holds NaN"),
         ({"constraints": LinearConstraint([1, 1], 1, 0)}, r"constraints\[0\] is empty"),

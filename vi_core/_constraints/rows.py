@@ -11,7 +11,7 @@ import numpy as np
 from vi_core._base.arguments import real_array, require_callable
 from vi_core._base.arrays import Array, Shape
 from vi_core._base.guards import is_domain_error
-from vi_core._constraints.differences import differenced
+from vi_core._constraints.differences import Differences
 from vi_core.prox.separable import intervals
 
 # From x to c(x) and the transpose of its Jacobian, which may be sparse.
@@ -47,16 +47,44 @@ def read(name: str, given: Any, x: Array) -> Rows:
     """The rows of one constraint, checked at the start x. Errors call it `name`."""
     from scipy.optimize import LinearConstraint, NonlinearConstraint
 
+    if isinstance(given, Mapping):
+        given = _from_dictionary(name, given)
     if not isinstance(given, LinearConstraint | NonlinearConstraint):
         raise TypeError(
-            f"{name} must be a LinearConstraint(A, low, high) or a NonlinearConstraint(fun, low, "
-            f"high) from scipy.optimize, not of type {type(given).__name__}"
+            f"{name} must be a LinearConstraint(A, low, high), a NonlinearConstraint(fun, low, "
+            f"high) or a dictionary, as in scipy.optimize; not of type {type(given).__name__}"
         )
     if np.any(given.keep_feasible):
         raise ValueError(f"{name} cannot be kept feasible on the way: only bounds and prox are")
     if isinstance(given, LinearConstraint):
         return _linear(name, given, x)
     return _nonlinear(name, given, x)
+
+
+def _from_dictionary(name: str, given: Mapping[str, Any]) -> Any:
+    """As in SciPy, "eq" means fun(x, *args) = 0, and "ineq" means fun(x, *args) ≥ 0."""
+    from scipy.optimize import NonlinearConstraint
+
+    if unknown := set(given) - {"type", "fun", "jac", "args"}:
+        raise ValueError(f"{name} has the key {unknown.pop()!r}, but takes type, fun, jac and args")
+    kind = str(given.get("type")).lower()
+    if kind not in ("eq", "ineq"):
+        raise ValueError(f"{name}['type'] must be 'eq' or 'ineq', not {given.get('type')!r}")
+    args = given.get("args", ())
+    if not isinstance(args, Iterable):
+        raise TypeError(f"{name}['args'] must be a tuple, such as ({args!r},)")
+    args = tuple(args)
+
+    def with_args(key: str) -> Callable[[Array], Any]:
+        names = (f"args[{i}]" for i in range(len(args)))
+        require_callable(f"{name}[{key!r}]", given.get(key), "x", *names)
+        return lambda x: given[key](x, *args)
+
+    jac = given.get("jac") or "2-point"
+    high = 0 if kind == "eq" else np.inf
+    return NonlinearConstraint(
+        with_args("fun"), 0, high, with_args("jac") if callable(jac) else jac
+    )
 
 
 def _linear(name: str, given: Any, x: Array) -> Rows:
@@ -77,7 +105,9 @@ def _nonlinear(name: str, given: Any, x: Array) -> Rows:
     require_callable(f"{name}.fun", given.fun, "x")
     if not callable(given.jac) and given.jac not in ("2-point", "3-point", "cs"):
         raise ValueError(f"{name}.jac must be a function, '2-point', '3-point' or 'cs'")
-    count = _count_rows(given.fun, x)
+    sample = _sample(given.fun, x)
+    count = sample.size
+    differences = None if callable(given.jac) else Differences(name, given, sample, x.size)
 
     def c(x: Array) -> Array:
         return _call(f"{name}.fun", given.fun, x, (count,))
@@ -86,9 +116,9 @@ def _nonlinear(name: str, given: Any, x: Array) -> Rows:
     def at(point: bytes) -> tuple[Array, Any]:
         x = np.frombuffer(point)
         value = c(x)
-        if callable(given.jac):
+        if differences is None:
             return value, _call(f"{name}.jac", given.jac, x, (count, x.size)).T
-        return value, differenced(c, x, value, given.jac, given.finite_diff_rel_step)
+        return value, differences.transposed_jacobian(c, x, value)
 
     low, high = _limits(name, given, count)
     return Rows(
@@ -111,13 +141,14 @@ def _column_norms(A: Any) -> Array:
     return np.sqrt((A * A).sum(axis=0))
 
 
-def _count_rows(fun: Callable[[Array], Any], x: Array) -> int:
+def _sample(fun: Callable[[Array], Any], x: Array) -> np.ndarray:
+    """A value of `fun`, which shows its number of rows and its precision."""
     try:
-        return np.size(fun(x.copy()))
+        return np.asarray(fun(x.copy()))
     except (ArithmeticError, ValueError) as error:
         if not is_domain_error(error):
             raise
-        return np.size(fun(x / 2 + 0.5))  # Where the loop will look for another start.
+        return np.asarray(fun(x / 2 + 0.5))  # Where the loop will look for another start.
 
 
 def _call(name: str, function: Callable[[Array], Any], x: Array, shape: Shape) -> Any:
