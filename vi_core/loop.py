@@ -55,8 +55,6 @@ def run(solver: Solver, system: System, limits: Limits, observers: list[Observer
         start, test = measured_start(system, limits.tol, limits.rtol)
     except KeyboardInterrupt:
         return Outcome(Status.INTERRUPTED, None, recorder.best, recorder.history())
-    except StopIteration:
-        return Outcome(Status.STOPPED, None, recorder.best, recorder.history())
     recorder.begin(start)
     del start  # On a large problem, every vector that is kept counts.
     loop = Loop(solver, system, test, recorder)
@@ -67,8 +65,10 @@ def run(solver: Solver, system: System, limits: Limits, observers: list[Observer
             stop = loop.iterate(limits.max_iter, observers)
     except NoUsableStep as error:
         stop = Stop(Status.STALLED if error.finite else Status.NOT_FINITE)
-    except StopIteration:
-        stop = Stop(Status.STOPPED)
+    except RuntimeError as error:
+        if isinstance(error.__cause__, StopIteration):  # F's own, which a generator has wrapped.
+            raise error.__cause__ from None
+        raise
     except KeyboardInterrupt:
         stop = Stop(Status.INTERRUPTED)
     return loop.conclude(stop)
@@ -117,8 +117,11 @@ class Loop:
 
             recorder.add(point, step, F.calls, rejected)
             for observe in observers:
-                with recorder.clock_stopped():
-                    observe(Iterate(x, Fx, step, anchor, rejected), residual)
+                try:
+                    with recorder.clock_stopped():
+                        observe(Iterate(x, Fx, step, anchor, rejected), residual)
+                except StopIteration:
+                    return Stop(Status.STOPPED)
 
             if solved:
                 return Stop(Status.CONVERGED)

@@ -17,7 +17,7 @@ def bare(F, x0, norm, iterations=ITERATIONS):
         y_new = np.maximum(x - step * Fy, 0.0)
         F_new = F(y_new)
         L = norm(F_new - Fy) / norm(y_new - y)
-        x, y, Fy = (x + y_new) / 2, y_new, F_new
+        x, y, Fy = 0.5 * (x + y_new), y_new, F_new
         if norm(y - np.maximum(y - Fy, 0.0)) <= 1e-8:
             break
         step, older = (
@@ -62,4 +62,4 @@ def run():
             f"{time / seconds[0]:.2f}",
             f"{time / seconds[1]:.2f}",
         )
-    return seconds[2] <= TARGET * seconds[0] and seconds[4] <= USERS_TARGET * seconds[0]
+    return seconds[2] <= TARGET * seconds[0] and seconds[4] <= USERS_TARGET * seconds[1]

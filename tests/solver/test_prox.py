@@ -1,3 +1,5 @@
+import copy
+
 import cvxpy as cp
 import numpy as np
 import pyproximal
@@ -215,3 +217,32 @@ z, whole, wide = cp.Variable(2), cp.Variable(2, integer=True), cp.Variable((2, 3
 def test_wrong_arguments_are_named(build, named):
     with pytest.raises((ValueError, TypeError), match=named):
         build()
+
+
+GROUPED = pyproximal.L21_plus_L1(0.7, 0.5)
+
+
+@pytest.mark.parametrize("operator", [GROUPED, GROUPED.postcomposition(2.0)])
+def test_a_pyproximal_operator_that_groups_by_columns_keeps_the_shape_of_x(operator):
+    a = np.array([[3, -2, 0.5], [1, -0.2, 2]])
+    assert_allclose(vi.solve(lambda x: x - a, 0 * a, operator).x, operator.prox(a, 1.0), atol=1e-7)
+
+
+def test_a_cvxpy_solver_that_runs_out_of_iterations_gives_no_answer():
+    x = cp.Variable(2)
+    with pytest.raises(ValueError, match=r"cannot project.*user_limit"):
+        prox.from_cvxpy(x, [x >= 0, cp.sum(x) <= 1], solver="CLARABEL", max_iter=2)
+
+
+def test_a_cvxpy_map_can_be_copied():
+    x = cp.Variable(2)
+    original = prox.from_cvxpy(x, [x >= 0, cp.sum(x) <= 1])
+    for project in copy.deepcopy(original), copy.copy(original), original:
+        assert_allclose(project(np.array([3.0, -2]), 1), [1, 0], atol=1e-7)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_sparse_cvxpy_variable_does_not_warn():
+    X = cp.Variable((2, 2), sparsity=([0, 1], [0, 1]))
+    project = prox.from_cvxpy(X, [cp.sum(X) == 1])
+    assert_allclose(project(np.ones((2, 2)), 1), np.eye(2) / 2, atol=1e-7)

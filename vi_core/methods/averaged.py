@@ -113,7 +113,7 @@ def adaptive_aprg(
     steps = SafeSteps(F, prox, Fy)
     while True:
         y, Fy, step, L, rejected = steps.take(x, y, Fy, step)
-        x = (x + y) / 2
+        x = 0.5 * (x + y)
         yield Iterate(y, Fy, step, x, rejected)
         step, older = rule(step, older or step, L), step
 

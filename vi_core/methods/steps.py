@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from vi_core._base.arrays import Array, Operator, Prox, norm
+from vi_core.prox.base import ProxMap
 
 # A flat F lets the steps grow for ever; these keep them and their products finite.
 SHORTEST = 1e-150
@@ -68,7 +69,7 @@ class SafeSteps:
 
     def __init__(self, F: Operator, prox: Prox, F0: Array) -> None:
         self.F = F
-        self.prox = prox
+        self.prox = prox.spare if isinstance(prox, ProxMap) else prox
         self.largest_change = norm(F0)
 
     def take(

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from vi_core._base.arrays import EPSILON, Array, Shape, norm
+from vi_core._base.arrays import EPSILON, Array, Prox, Shape, norm
 from vi_core._base.labels import Labels, matching
 
 # `gap` lengthens its step by this factor at a time, up to this, which outweighs any usable x.
@@ -27,6 +27,11 @@ class ProxMap(ABC):
 
     @abstractmethod
     def __call__(self, v: Array, tau: Any = 1.0) -> Array: ...
+
+    @property
+    def spare(self) -> Prox:
+        """The same map, for a v that it may overwrite. That can save a copy."""
+        return self.__call__
 
     def on(self, shape: Shape, labels: Labels = ()) -> "ProxMap":
         """The same map for the flattened form of an x with this shape and these labels."""

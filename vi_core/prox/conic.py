@@ -1,5 +1,6 @@
 """The projection on a set that CVXPY describes."""
 
+import pickle
 import warnings
 from typing import Any
 
@@ -58,15 +59,26 @@ class Conic(ProxMap):
             try:
                 with warnings.catch_warnings():
                     warnings.filterwarnings("ignore", "Solution may be inaccurate")
+                    warnings.filterwarnings("ignore", "(Reading from|Writing to) a sparse CVXPY")
                     # A warm start would keep the scaling of an earlier point.
                     form.solve(**{"warm_start": False} | self.options)
             except cp.SolverError:
                 if form is self.forms[-1]:
                     raise
                 continue
-            if (value := self.variable.value) is not None:
+            # A solver that ran out of iterations or time leaves a value too, but no answer.
+            if form.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
+                value = (
+                    self.variable.value_sparse
+                    if self.variable.attributes["sparsity"]
+                    else self.variable.value
+                )
                 return np.array(value.toarray() if hasattr(value, "toarray") else value, float)
-        raise cp.SolverError(f"it finds the constraints {form.status}")
+        raise cp.SolverError(f"it ends with the status {form.status}")
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Conic":
+        """CVXPY's own deep copy keeps a stale cache, on which its compiled code aborts Python."""
+        return pickle.loads(pickle.dumps(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (self.variable, self.constraints, self.options, self.point.id)

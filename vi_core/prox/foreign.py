@@ -1,6 +1,7 @@
 """Proximal maps that are not ours: a caller's function, or a PyProximal operator."""
 
 import inspect
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -53,12 +54,17 @@ class Foreign(ProxMap):
     guarded: Guarded
 
     def __call__(self, v: Array, tau: Any = 1.0) -> Array:
-        return self.guarded(v, tau)
+        return self.guarded.uncopied((v.copy(), tau)).copy()
+
+    @property
+    def spare(self) -> Prox:
+        call = self.guarded.uncopied
+        return lambda v, tau: call((v, tau)).copy()
 
     def gap(self, x: Array, Fx: Array, accuracy: float = np.inf) -> Array:
+        if accuracy == math.inf:  # This is paid at every iteration, and needs no copy.
+            return x - self.guarded.uncopied((x - Fx, 1.0))
         gap = super().gap(x, Fx, accuracy)
-        if accuracy == np.inf:
-            return gap
         short = x - self(x - SHORT_STEP * Fx, SHORT_STEP)
         return short if norm(short) > max(2 * norm(gap), PLAINLY_FURTHER * accuracy) else gap
 
@@ -68,16 +74,35 @@ class Foreign(ProxMap):
 
 @dataclass(frozen=True)
 class PyProximal:
-    """Most of PyProximal's operators need flat vectors, and those that use the FFT are complex."""
+    """A PyProximal operator. Most need flat vectors, and those that use the FFT are complex."""
 
     operator: Any
 
     def __call__(self, v: Array, tau: float) -> Array:
-        try:
-            value = np.reshape(self.operator.prox(np.array(v).ravel(), tau), np.shape(v))
-        except (ValueError, IndexError):
-            if np.ndim(v) == 1:
-                raise
-            value = self.operator.prox(v, tau)  # Its data have the shape of x.
+        value = self._in_shape(v, tau)
         nearly_real = np.abs(np.imag(value)).max() <= IMAGINARY_ROUNDING * np.abs([value, v]).max()
         return np.real(value) if nearly_real else value
+
+    def _in_shape(self, v: Array, tau: float) -> Any:
+        if np.ndim(v) == 1 or not self._needs_shape():
+            try:
+                return np.reshape(self.operator.prox(np.array(v).ravel(), tau), np.shape(v))
+            except (ValueError, IndexError):
+                if np.ndim(v) == 1:
+                    raise
+        return self.operator.prox(np.array(v), tau)  # It has an axis, or data in the shape of x.
+
+    def _needs_shape(self) -> bool:
+        """Whether the operator, or one that it wraps, reads its groups off the shape of x."""
+        from pyproximal import L21_plus_L1
+
+        parts = [self.operator]
+        for part in parts:
+            if isinstance(part, L21_plus_L1):
+                return True
+            parts += [
+                inner
+                for inner in vars(part).values()
+                if hasattr(inner, "proxdual") and inner not in parts
+            ]
+        return False
