@@ -61,6 +61,14 @@ class NoisyF(Cause):
 
 
 @dataclass(frozen=True)
+class NearRounding(Cause):
+    """The run got no further than this residual, which is this tiny share of x and F."""
+
+    residual: float
+    share: float
+
+
+@dataclass(frozen=True)
 class StepTooLong(Cause):
     """A fixed step exceeds the longest that the slope of F allows."""
 

@@ -12,6 +12,7 @@ from vi_core._diagnosis.causes import (
     Drift,
     InexactProx,
     Infeasible,
+    NearRounding,
     NoisyF,
     Plain,
     RanOff,
@@ -80,19 +81,19 @@ class Diagnosis:
     def final_obstacle(self, status: Status) -> Stop | None:
         """The same for a run that has ended with this status."""
         recorder = self._recorder
-        fell = recorder.best.residual <= ALL_BUT_CONVERGED * recorder.first_residual
         if status is not Status.MAX_ITER:
+            if stop := self._infeasible() or self._drifting():
+                return stop
+            fell = recorder.best.residual <= ALL_BUT_CONVERGED * recorder.first_residual
             suspected = status is Status.STALLED or fell or self._hovering()
-            return (
-                self._infeasible() or self._drifting() or (self._stalled() if suspected else None)
-            )
+            return (self._stalled() or self._near_rounding()) if suspected else None
         erratic = recorder.last.residual > ERRATIC * recorder.best.residual
         if len(recorder) < PATIENCE or (symptoms.fall(recorder) < PROGRESS_RATIO and not erratic):
             return None
         # Under noise the last point is as good as the best, whose residual was small by luck.
         if cause := self._floor(recorder.last):
             return Stop(status, cause)
-        return self._stalled() if erratic else None
+        return (self._stalled() or self._near_rounding()) if erratic else None
 
     def cause(self, stop: Stop, final: Point, solver: Solver) -> Cause:
         """The cause of a failure: the one that stopped it, or else what its symptoms show."""
@@ -188,6 +189,13 @@ class Diagnosis:
         cause = self._floor(self._recorder.best)
         return Stop(Status.STALLED, cause) if cause else None
 
+    def _near_rounding(self) -> Stop | None:
+        """A run can come within a few thousand roundings of a solution, and then wander off."""
+        best = self._recorder.best
+        if not (self._is_rounding(best) and self._rows.passes(best)):
+            return None
+        return Stop(Status.STALLED, NearRounding(best.residual, self._relative_residual(best)))
+
     def _floor(self, point: Point) -> Cause | None:
         # The rounding error of a large row is no floor for a small one that is still on its way.
         if self._is_rounding(point) and not self._rows.passes(point):
@@ -195,5 +203,8 @@ class Diagnosis:
         return noise.floor(self._system, self._test.measure, point)
 
     def _is_rounding(self, point: Point) -> bool:
+        return self._relative_residual(point) <= ROUNDING
+
+    def _relative_residual(self, point: Point) -> float:
         size = norm(point.x) + norm(self._monitor.sizes.of_F)
-        return point.residual * self._system.divisor <= ROUNDING * size
+        return point.residual * self._system.divisor / size if size else math.inf

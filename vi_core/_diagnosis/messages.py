@@ -13,6 +13,7 @@ from vi_core._diagnosis.causes import (
     Infeasible,
     InfiniteEntry,
     Jump,
+    NearRounding,
     NoisyF,
     Plain,
     RanOff,
@@ -103,6 +104,11 @@ def _explanation(cause: Cause, solve: Circumstances) -> list[str]:
             return _floor(floor, "of noise in F or in finite differences", cure)
         case NoisyF(floor):
             return _floor(floor, "of rounding or noise in F", "rtol, which scales with F")
+        case NearRounding(residual, share):
+            return [
+                f"The best residual, {residual:.0e}, is {share:.0e} of the size of x and F,",
+                f"where rounding errors disturb the steps. Pass tol={_above(residual)}, or rtol.",
+            ]
 
         case Plain.FAULTY_PROX:
             return ["prox contradicts itself between steps: it is no proximal map of a convex g."]
