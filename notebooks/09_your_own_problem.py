@@ -70,10 +70,10 @@ print(result.message)
 # it out, you get the paper's aPRG-adp.
 #
 # Always look at `result.success`. It is true only if the residual of `result.x` is at most `tol`,
-# which is $10^{-8}$ by default. If the values of $F$ are huge, rounding errors may put that out of
-# reach. You can then pass `rtol=1e-12`, which asks for that share of the first residual. The
-# opposite case needs care too. The residual is measured in your units, so if one $F_i$ is tiny, the
-# test can pass while that unknown is still far off. Then lower `tol`, or rescale that unknown.
+# which is $10^{-8}$ by default, and each $F_i$ is also settled beside its own size, however tiny
+# that is. If the values of $F$ are huge, rounding errors may put `tol` out of reach, and the
+# message will say so. You can then pass `rtol=1e-12`, which asks for that share of the first
+# residual.
 #
 # For a long solve, `progress=True` shows a bar, and interrupting the kernel returns the point that
 # has been reached.
@@ -390,8 +390,9 @@ assert (both_minimise(p) - both_minimise(q)) @ (p - q) < 0
 # %% [markdown]
 # ## A failure says what to try
 #
-# A hopeless problem does not raise an error; only a wrong argument does. The solver returns a
-# finite `x`, a `status`, and a message with the likely cause. Here are seven ways to go wrong.
+# A hopeless problem does not raise an error. Only a wrong argument does, or a bug inside your `F`.
+# The solver returns a finite `x`, a `status`, and a message. That names the cause if the solver has
+# found evidence for one, and otherwise says that it is unknown. Here are seven ways to go wrong.
 
 # %%
 too_much = LinearConstraint([1, 1], lb=3)

@@ -293,16 +293,13 @@ for name in "aprg-adp", "aprg-acc", "auto":
     print(f"{lab.label(name)} needs {lab.roughly(calls)} calls of F.")
 
 # %% [markdown]
-# There are four more limits to know about.
+# There are three more limits to know about.
 #
 # - **The proximal map must accept a step for each unknown.** Bounds, the simplex, a half-space, the
 #   $\ell_1$ penalty and everything passed as `constraints=` do. A ball, or a proximal map of your
 #   own, gets one step for its whole block.
 # - **Units cannot straighten a slanted valley.** If the steep direction is a mixture of several
 #   unknowns, only the Anderson steps help. Exercise 2 shows this.
-# - **The stopping test keeps your units.** `auto` learns its steps, but the residual is still that
-#   of the problem you gave. If one $F_i$ is tiny in your units, the test can pass too early.
-#   Exercise 1 ends with a case of that.
 # - **The rounds are a heuristic.** The guarantee comes from a fallback: after 500 rounds the units
 #   are frozen, and aPRG-acc takes over. So the residual comes arbitrarily close to zero, but no
 #   speed is promised. [The manual](../docs/solving.md) has the details.
@@ -330,7 +327,8 @@ lab.table(["our claim", "does it hold?"], our_claims.items())
 #
 # Go back to the two bakeries of [notebook 00](00_start_here.ipynb), but let the second bakery count
 # its bread in kilograms. Its unknown is then 1000 times larger, and its loss per unit is 1000 times
-# smaller. It is the same market. What happens to aPRG-adp, and what happens to `auto`?
+# smaller. It is the same market. What happens to aPRG-adp, and what happens to `auto`? And what if
+# it counts in milligrams?
 
 # %% [markdown] jp-MarkdownHeadingCollapsed=true
 # #### Solution
@@ -340,9 +338,10 @@ lab.table(["our claim", "does it hold?"], our_claims.items())
 # The second slope becomes a million times flatter than the first. aPRG-adp slows to a crawl, while
 # `auto` undoes the change.
 #
-# In milligrams, however, the second bakery's loss per unit is below the tolerance wherever it
-# stands. Both methods then stop at once, with a residual that is truly small and an answer that is
-# wrong. Such units need a smaller `tol`.
+# Milligrams set a trap. The second bakery's loss per unit is now below the tolerance wherever it
+# stands, so the residual looks fine while that bakery has baked next to nothing. This is why
+# `solve` also compares each $F_i$ with its own size. `auto` goes on to the same answer as before,
+# and aPRG-adp reports that it has failed.
 
 
 # %%
@@ -361,6 +360,7 @@ for name, unit in ("tonnes", 1), ("kilograms", 1e-3), ("milligrams", 1e-9):
     rows.append([name, count, lab.roughly(clever.nfev), (units * clever.x).round(2)])
 header = "the second unit", "calls by aPRG-adp", "by auto", "auto's answer in tonnes"
 lab.table(header, rows)
+print("aPRG-adp, in milligrams:", plain.message)
 
 # %% [markdown]
 # ### 2. A slanted valley
@@ -401,5 +401,6 @@ assert work[1] > 2 * work[0]
 # - The paper, section 5.2: the market, and the four instances that it leaves unsolved.
 # - [Notebook 08](08_beyond_the_paper.ipynb) lists our sources for Anderson acceleration. Rescaling
 #   the unknowns is a standard device, known as *diagonal preconditioning*. The way in which `auto`
-#   combines the two is ours, and its source is in [auto.py](../vi_core/methods/accelerated/auto.py) and
+#   combines the two is ours, and its source is in
+#   [auto.py](../vi_core/methods/accelerated/auto.py) and
 #   [scaling.py](../vi_core/methods/accelerated/scaling.py).
