@@ -88,7 +88,11 @@ def rate(method: str, z: np.ndarray) -> np.ndarray:
 def diagonal(eigenvalues: np.ndarray) -> vi.Problem:
     """F multiplies each complex unknown, which is a pair of real ones, by its λ."""
     start = np.tile([1.0, 0.0], np.size(eigenvalues))
-    return vi.Problem(lambda x: (eigenvalues * x.view(complex)).view(float), start)
+    return vi.Problem(
+        lambda x: (eigenvalues * x.view(complex)).view(float),
+        start,
+        residual=lambda x, Fx: np.linalg.norm(Fx),  # A run stops by this alone.
+    )
 
 
 def shrinks(method: str, z: complex) -> bool:
