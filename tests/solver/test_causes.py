@@ -82,6 +82,11 @@ def test_noise_is_blamed_on_neither_the_step_nor_the_scale(seed, method):
     assert "noise in F" in message, message
 
 
+@pytest.mark.parametrize("method", ["aprg-adp", "agraal", "frb-l", "aprg-acc", "auto"])
+def test_a_jump_at_zero_is_named(method):
+    assert "may jump" in vi.solve(lambda x: np.sign(x) + 0.1, [1], method=method).message
+
+
 def test_a_step_past_the_published_limit_is_no_fault_while_the_run_converges():
     message = vi.problems.rotation().solve(method="aprg", step=1.1, max_iter=100).message
     assert "Raise max_iter" in message

@@ -26,10 +26,10 @@ from vi_core.result import Status
 
 EVENTS = {
     Status.CONVERGED: "The residual is within the tolerance.",
-    Status.MAX_ITER: "Reached max_iter before the tolerance.",
+    Status.MAX_ITER: "Reached max_iter before the problem was solved.",
     Status.DIVERGED: "The iterates diverged.",
     Status.NOT_FINITE: "F, prox or the residual returned NaN or infinity.",
-    Status.STALLED: "The iterates stopped making progress before the tolerance was met.",
+    Status.STALLED: "The iterates stopped making progress before the problem was solved.",
     Status.STOPPED: "The callback or the method ended the run.",
     Status.INTERRUPTED: "Interrupted. Pass x as x0 to continue.",
     Status.INFEASIBLE: "The constraints are infeasible.",
@@ -87,7 +87,7 @@ def _explanation(cause: Cause, solve: Circumstances) -> list[str]:
             why = "That is no more than rounding in their data, such as that of float32."
             return [miss, why, f"Pass tol={_above(rounding_tol)}, or make the data agree."]
         case Drift(distance):
-            return [f"They drift steadily, and F still pushes on {distance:.0e} away.", NO_SOLUTION]
+            return [f"They drift off, and F still pushes on {distance:.0e} away.", NO_SOLUTION]
         case RanOff(size):
             return [f"x ran off to {size:.0e}, far faster than the residual grew.", NO_SOLUTION]
         case Plain.MULTIPLIERS_GROW:
@@ -158,8 +158,8 @@ def _explanation(cause: Cause, solve: Circumstances) -> list[str]:
             name = f"x{_index(row, solve.shape)}" if row < size else f"constraint row {row - size}"
             content = f"If that is close enough, pass rtol={_above(error / ROW_MARGIN)}."
             return [
-                f"The residual is within tol, but only by its units: {name} is still off,",
-                f"by {error:.0e} of its own size.",
+                f"The residual is within tol, but only by its units: {name} is still off.",
+                f"What is left of its row is {error:.0e} of that row's size.",
                 try_auto or _one_step(solve),
                 content if error < NEARLY_SOLVED else "",
                 _limits(solve),

@@ -15,6 +15,7 @@ from vi_core._run.system import System
 ACCURACY = 1e-3
 # A row may be off by this many times the relative accuracy that was asked for: 1e-6 of its size,
 # with the default `tol`. So a row of ordinary size, above 1/100, is held to `tol` alone.
+# The margin also lets a run succeed with the `tol` that a message advises at a noise floor.
 ROW_MARGIN = 100
 # No row is held to less. A smaller `tol` is often meant for one part of a problem only.
 LEAST_ROW_TOL = 1e-6

@@ -17,14 +17,17 @@ PROGRESS_RATIO = 0.7
 PATIENCE = 256
 # Checks that cost a norm of x are made only once in this many iterations.
 CHECK_EVERY = 128
-# A run has blown up when its residual, or x, has grown by this factor. Converging runs overshoot
-# by far less. The limit on x is wide, since a solution may be far from the start.
+# A run has blown up when its residual, or x, is this many times its size at the start, taken as at
+# least 1. On mixed units `auto` can overshoot by over 1e6, and still converge. The limit on x is
+# wider yet, since a solution may be far from the start.
 RESIDUAL_GROWTH_LIMIT = 1e12
 X_GROWTH_LIMIT = 1e30
 # A move below this share of x is a few hundred roundings, and counts as none.
 NO_MOVE = 1e-13
 # The same for one unknown beside its own size. It is wider, as the others' rounding reaches it.
 NO_OWN_MOVE = 1e-6
+# At a jump of F at 0, x shrinks with its moves. So a move below any unit in use is none either.
+LEAST_MOVE = 1e-100
 # A run is stagnant when this many checks in a row have seen no move and no better residual.
 IDLE_CHECKS = 2
 # A step that has grown by this factor since the last check is recovering, and will soon move x.
@@ -111,11 +114,10 @@ class ProgressMonitor:
         step = self._recorder.steps[-1]
         best = self._recorder.best.residual
         move = x - self._checked_x
+        all_moved = norm(move) > NO_MOVE * norm(x) + LEAST_MOVE
         # An unknown in a small unit can be on its way while the norm shows nothing.
-        moved = (
-            norm(move) > NO_MOVE * norm(x) or (np.abs(move) > NO_OWN_MOVE * self.sizes.of_x).any()
-        )
-        still = not moved and best >= self._checked_best
+        one_moved = (np.abs(move) > NO_OWN_MOVE * self.sizes.of_x).any()
+        still = not (all_moved or one_moved) and best >= self._checked_best
         recovering = step > RECOVERING_STEP * self._checked_step
         self._idle_checks = self._idle_checks + 1 if still and not recovering else 0
         self._checked_x = x
