@@ -116,7 +116,7 @@ class L1(Shrink):
 
 
 def l1(weight: ArrayLike = 1.0) -> Prox:
-    """The proximal map of g(x) = Σ weight·|x|, which moves each entry τ·weight towards 0.
+    """The proximal map of g(x) = ‖weight·x‖₁, which moves each entry τ·weight towards 0.
 
     Example:
         >>> vi.prox.l1(2)(np.array([3.0, -0.5]), 0.5)
