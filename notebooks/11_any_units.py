@@ -360,7 +360,7 @@ for name, unit in ("tonnes", 1), ("kilograms", 1e-3), ("milligrams", 1e-9):
     rows.append([name, count, lab.roughly(clever.nfev), (units * clever.x).round(2)])
 header = "the second unit", "calls by aPRG-adp", "by auto", "auto's answer in tonnes"
 lab.table(header, rows)
-print("aPRG-adp, in milligrams:", plain.message)
+print("In milligrams, aPRG-adp says:", plain.message.replace(". ", ".\n"), sep="\n")
 
 # %% [markdown]
 # ### 2. A slanted valley
