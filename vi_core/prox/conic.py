@@ -62,17 +62,13 @@ class Conic(ProxMap):
                     warnings.filterwarnings("ignore", "(Reading from|Writing to) a sparse CVXPY")
                     # A warm start would keep the scaling of an earlier point.
                     form.solve(**{"warm_start": False} | self.options)
+                    value = self.variable.value
             except cp.SolverError:
                 if form is self.forms[-1]:
                     raise
                 continue
             # A solver that ran out of iterations or time leaves a value too, but no answer.
             if form.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
-                value = (
-                    self.variable.value_sparse
-                    if self.variable.attributes["sparsity"]
-                    else self.variable.value
-                )
                 return np.array(value.toarray() if hasattr(value, "toarray") else value, float)
         raise cp.SolverError(f"it ends with the status {form.status}")
 
