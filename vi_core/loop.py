@@ -131,15 +131,12 @@ class Loop:
 
     def _answer(self, alarm: Alarm) -> Stop | None:
         """A run that is merely slow goes on, unless the diagnosis shows that it cannot succeed."""
-        if alarm is not Alarm.BLOWN_UP:
-            self.recorder.best = self.rows.better(self.recorder.best, self.recorder.last)
-        match alarm:
-            case Alarm.BLOWN_UP:
-                return Stop(Status.DIVERGED)
-            case Alarm.STAGNANT:
-                return Stop(Status.STALLED)
-            case Alarm.SLOW:
-                return self.diagnosis.obstacle()
+        if alarm is Alarm.BLOWN_UP:
+            return Stop(Status.DIVERGED)
+        self.recorder.best = self.rows.better(self.recorder.best, self.recorder.last)
+        if alarm is Alarm.STAGNANT:
+            return Stop(Status.STALLED)
+        return self.diagnosis.obstacle()
 
     def conclude(self, stop: Stop) -> Outcome:
         """Choose the point to return and, if it is not solved, find the cause."""

@@ -72,11 +72,10 @@ def least_violation(
                 minimiser = y
     if minimiser is None or norm(excess) < least / 2:
         return Violation(least)
-    # At a kink, such as that of √(xy) at 0, a gradient can vanish where there is no minimum.
-    neighbours = (y for share in NEIGHBOURS for y in points_around(domain, minimiser, share))
-    bar = (1 - CLEARLY_LOWER) * distance_at(minimiser)
-    infeasible = not any(distance_at(y) < bar for y in neighbours)
     distance = distance_at(minimiser)
     values = np.sqrt(weights) * constraints.linearised(minimiser)[0]
     rounding = distance <= DATA_ROUNDING * norm(values[excess != 0])
+    # At a kink, such as that of √(xy) at 0, a gradient can vanish where there is no minimum.
+    neighbours = (y for share in NEIGHBOURS for y in points_around(domain, minimiser, share))
+    infeasible = not any(distance_at(y) < (1 - CLEARLY_LOWER) * distance for y in neighbours)
     return Violation(least, infeasible=infeasible, rounding=rounding)

@@ -173,34 +173,20 @@ def _race_runs() -> Iterator[Run]:
 
 def _beyond_runs() -> Iterator[Run]:
     for m, seed in product((100, 1000, 10_000, 100_000), range(6, 11)):
-        yield Run(
-            "split",
-            "nash_cournot",
-            {"m": m, "seed": seed, "split": True},
-            "aprg-adp",
-            {},
-            iterations=2000,
-        )
+        market = {"m": m, "seed": seed, "split": True}
+        yield Run("split", "nash_cournot", market, "aprg-adp", iterations=2000)
     for feasible, m in product(("C1", "C2"), (1000, 3000, 5000)):
         instance = {"feasible": feasible, "m": m, "seed": 1}
         yield Run("accelerated", "hphard", instance, "aprg-acc", {"tol": 1e-10}, iterations=600)
     for m, seed in MARKETS:
-        yield Run(
-            "accelerated",
-            "nash_cournot",
-            {"m": m, "seed": seed},
-            "aprg-acc",
-            {},
-            iterations=150_000,
-        )
+        market = {"m": m, "seed": seed}
+        yield Run("accelerated", "nash_cournot", market, "aprg-acc", iterations=150_000)
     for family, seed, method in product(
         FAMILIES, range(100, 105), ("aprg-adp", "aprg-acc", "auto")
     ):
         yield Run("suite", "suite", {"family": family, "seed": seed}, method, {"max_iter": 100_000})
     for weight in (2, 5, 10, 20, 40):
-        yield Run(
-            "tv-weight", "tomography", {"seed": 2, "tv": weight}, "aprg-adp", {}, iterations=500
-        )
+        yield Run("tv-weight", "tomography", {"seed": 2, "tv": weight}, "aprg-adp", iterations=500)
 
 
 def _prediction_runs() -> Iterator[Run]:

@@ -131,8 +131,8 @@ class IncrementalAffine(Approximate):
     def __call__(self, y: Array) -> Array:
         offset = y - self.anchor
         move = norm(y - self.last)
-        # Two moves, since PRG asks for nearly the same point twice in a row.
         distance = norm(offset)
+        # Two moves, since PRG asks for nearly the same point twice in a row.
         pace = max(move, self.move)
         self.last = y.copy()
         self.move = move
@@ -149,7 +149,7 @@ class IncrementalAffine(Approximate):
     def product(self, A: Any, v: Any) -> Array:
         out = np.empty(len(A))
         kernel = self.matrix.kernel
-        (own, *others) = self.parts
+        own, *others = self.parts
         jobs = [self.pool.submit(kernel, A[part], v, out[part]) for part in others]
         kernel(A[own], v, out[own])
         for job in jobs:

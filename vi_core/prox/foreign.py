@@ -3,6 +3,7 @@
 import inspect
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -84,7 +85,7 @@ class PyProximal:
         return np.real(value) if nearly_real else value
 
     def _in_shape(self, v: Array, tau: float) -> Any:
-        if np.ndim(v) == 1 or not self._needs_shape():
+        if np.ndim(v) == 1 or not self._needs_shape:
             try:
                 return np.reshape(self.operator.prox(np.array(v).ravel(), tau), np.shape(v))
             except (ValueError, IndexError):
@@ -92,6 +93,7 @@ class PyProximal:
                     raise
         return self.operator.prox(np.array(v), tau)  # It has an axis, or data in the shape of x.
 
+    @cached_property
     def _needs_shape(self) -> bool:
         """Whether the operator, or one that it wraps, reads its groups off the shape of x."""
         from pyproximal import L21_plus_L1
