@@ -70,10 +70,11 @@ print(result.message)
 # it out, you get the paper's aPRG-adp.
 #
 # Always look at `result.success`. It is true only if the residual of `result.x` is at most `tol`,
-# which is $10^{-8}$ by default, and each $F_i$ is also settled beside its own size, however tiny
-# that is. If the values of $F$ are huge, rounding errors may put `tol` out of reach, and the
-# message will say so. You can then pass `rtol=1e-12`, which asks for that share of the first
-# residual.
+# which is $10^{-8}$ by default. A residual can also be small merely because your numbers are tiny,
+# so `solve` checks each unknown in its own units as well. [Notebook 11](11_any_units.ipynb) has an
+# example in its first exercise. If the values of $F$ are huge, rounding errors may put `tol` out of
+# reach, and the message will say so. You can then pass `rtol=1e-12`, which asks for that share of
+# the first residual.
 #
 # For a long solve, `progress=True` shows a bar, and interrupting the kernel returns the point that
 # has been reached.
