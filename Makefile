@@ -6,7 +6,7 @@ COMMA := ,
 export PATH := $(BIN):$(PATH)
 export JUPYTER_PREFER_ENV_PATH := 1
 
-.PHONY: help install reproduce reproduce-full certificates test test-notebooks test-browser bench lab site lock
+.PHONY: help install verify reproduce reproduce-full certificates test test-notebooks test-browser bench lab site lock
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-15s %s\n", $$1, $$2}' Makefile
@@ -19,6 +19,9 @@ $(READY): requirements.lock pyproject.toml
 	"$(BIN)/python" -m pip install --quiet --requirement requirements.lock
 	"$(BIN)/python" -m pip install --quiet --no-deps --editable .
 	touch $@
+
+verify: $(READY) ## Compute the paper's 72 runs and compare them with its tables; takes ONLY=table2, JOBS=
+	"$(BIN)/python" -m vi_core.paper --verify $(if $(ONLY),--only $(ONLY)) $(if $(JOBS),--jobs $(JOBS))
 
 reproduce: $(READY) ## Run every notebook, write figures/ and give a verdict; takes ONLY=03,04
 	cd notebooks && "$(BIN)/python" -m support.tooling.run_all $(ONLY)

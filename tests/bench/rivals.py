@@ -1,6 +1,8 @@
 """aPRG-acc against direct solvers, on HpHard with the box."""
 
+import os
 from functools import partial
+from tempfile import TemporaryDirectory
 
 import daqp
 import numpy as np
@@ -8,8 +10,11 @@ from scipy.linalg import lu_factor, lu_solve
 
 import vi_core as vi
 from tests.bench import alone, header, row, timed
+from vi_core.problems import kernel
 
-TOL, TARGET = 1e-10, 2.0
+TOL, ROUNDS = 1e-10, 7
+TARGETS = {("cold", 1000): 0.7, ("cold", 3000): 1.5, ("cold", 5000): 2.5}
+TARGETS |= {("warm", 3000): 2.0, ("warm", 5000): 2.0}
 
 
 def active_set_newton(problem):
@@ -47,17 +52,28 @@ def measure(solver, m, solves):
     return [took if problem.residual(x, problem.F(x)) <= TOL else np.inf for took, x in found]
 
 
+def measure_uncached(m):
+    """Our time in a process that finds no compiled kernel on disk."""
+    with TemporaryDirectory() as empty:
+        os.environ["NUMBA_CACHE_DIR"] = empty
+        return measure(accelerated, m, 1)[0]
+
+
 def run():
     columns = "start", "aPRG-acc (s)", "active-set Newton (s)", "DAQP (s)", "best rival / ours"
-    header(f"HpHard C2 to a relative residual of {TOL}", "m", *columns)
+    header(f"HpHard C2 to a relative residual of {TOL}", "m", *columns, "target")
+    kernel.compiled()  # Fills the cache on disk.
     met, solvers = True, (accelerated, active_set_newton)
     for m in 1000, 3000, 5000:
-        rounds = [[alone(measure, solver, m, 2) for solver in solvers] for _ in range(3)]
+        rounds = [[alone(measure, solver, m, 2) for solver in solvers] for _ in range(ROUNDS)]
+        cold, warm = np.median(rounds, axis=0).T
+        first_ever = np.median([alone(measure_uncached, m) for _ in range(3)]), cold[1]
         # DAQP takes minutes at m = 5000.
         once = measure(by_daqp, m, 1) if m < 5000 else []
-        for start, pair in zip(("cold", "warm"), np.median(rounds, axis=0).T, strict=True):
+        for start, pair in {"first ever": first_ever, "cold": cold, "warm": warm}.items():
             ours, *others = *pair, *once
             cells = [f"{t:.2f}" if t < np.inf else "not reached" for t in (ours, *others)]
-            row(m, start, *cells, *["not run"] * (not once), f"{min(others) / ours:.1f}")
-            met &= m < 3000 or start == "cold" or min(others) >= TARGET * ours
+            gain, target = min(others) / ours, TARGETS.get((start, m))
+            row(m, start, *cells, *["not run"] * (not once), f"{gain:.2f}", target or "")
+            met &= gain >= (target or 0)
     return met

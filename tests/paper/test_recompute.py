@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.tooling.outputs import DECIBELS, FACTORS
 
-from vi_core.paper.batch import seconds_a_call
+from vi_core.paper.costs import seconds_a_call
 from vi_core.paper.execute import execute
 from vi_core.paper.results import recorded
 from vi_core.paper.runs import STUDIES

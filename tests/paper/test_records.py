@@ -16,7 +16,7 @@ SAMPLE = Path(__file__).parents[1] / "release" / "data" / "format-1.jsonl"
 
 
 def test_every_packaged_record_starts_as_todays_code_does():
-    batch.verify(RUNS)
+    batch.replay(RUNS)
     files = list(records.PACKAGED.iterdir())
     assert sum(len(records.read(file)[0]) for file in files) == len(RUNS)
     assert sum(file.stat().st_size for file in files) < 5e6
@@ -25,7 +25,7 @@ def test_every_packaged_record_starts_as_todays_code_does():
 def test_a_changed_method_makes_its_record_stale(monkeypatch):
     monkeypatch.setattr(averaged, "ZETA", 0.98)
     with pytest.raises(records.RecordError, match=r"seed=2' is stale.*ONLY=table1"):
-        batch.verify([RUN])
+        batch.replay([RUN])
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

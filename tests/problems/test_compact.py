@@ -1,4 +1,9 @@
+import os
 import pickle
+import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,7 +14,25 @@ from scipy.sparse.linalg import aslinearoperator
 from threadpoolctl import threadpool_limits
 
 import vi_core as vi
-from vi_core.problems import affine, compact, hphard
+from vi_core.problems import affine, compact, hphard, kernel
+
+FIRST_SOLVE = """
+import sys
+import vi_core as vi
+result = vi.problems.hphard(1000, "C2").solve(method="aprg-acc", max_iter=400)
+print(result.residual.hex(), "numba" in sys.modules)
+"""
+FIRST_PRODUCT = """
+import numpy as np
+from vi_core.problems.kernel import compiled
+compiled()(np.array([[2, -3]], np.int16), np.array([0.5, 1.0]), out := np.empty(1))
+print(out[0], sum(compiled().stats.cache_hits.values()))
+"""
+
+
+@pytest.fixture(autouse=True)
+def compact_from_the_first_call(monkeypatch):
+    monkeypatch.setattr(compact, "PAYS_AT_ONCE_FROM", 0)
 
 
 def twins(m, feasible="C2", **keywords):
@@ -53,14 +76,57 @@ def test_the_error_stays_small_beside_a_move():
 def test_the_kernel_reads_every_16_bit_integer_exactly():
     A, out = np.arange(-(2**15), 2**15).astype(np.int16).reshape(-1, 64), np.empty(1024)
     for column, v in enumerate(0.1 * np.eye(64)):
-        compact._kernel()(A, v, out)
+        kernel.compiled()(A, v, out)
         assert_array_equal(out, 0.1 * A[:, column])
 
 
 def test_without_numba_the_product_is_plain_float64(monkeypatch):
-    monkeypatch.setattr(compact, "_kernel", lambda: None)
+    monkeypatch.setattr(kernel, "find_spec", lambda name: None)
     plain, fast = (problem.solve(max_iter=300) for problem in twins(60))
     assert_array_equal(fast.history.residual, plain.history.residual)
+
+
+def test_a_small_problem_is_plain_at_first_and_compact_later(monkeypatch):
+    monkeypatch.undo()
+    plain, fast = (problem.solve(method="aprg", max_iter=1100) for problem in twins(200))
+    same = plain.history.residual == fast.history.residual
+    assert same[:990].all() and not same[1010:].all()
+    assert_allclose(fast.history.residual, plain.history.residual, rtol=1e-4)
+
+
+def in_a_new_process(code, folder=None, **variables):
+    env = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
+    command = [sys.executable, "-W", "error", "-c", code]
+    done = subprocess.run(command, cwd=folder, env=env | variables, capture_output=True, text=True)
+    assert done.returncode == 0 and not done.stderr, done.stderr
+    return done.stdout.split()
+
+
+def test_a_short_solve_of_a_small_problem_does_not_load_numba(monkeypatch):
+    monkeypatch.undo()
+    kernel.compiled()
+    here = hphard(1000, "C2").solve(method="aprg-acc", max_iter=400).residual.hex()
+    assert in_a_new_process(FIRST_SOLVE) == [here, "False"]
+
+
+def test_the_kernel_is_compiled_once_and_a_damaged_cache_does_no_harm(tmp_path):
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path)}
+    assert in_a_new_process(FIRST_PRODUCT, **cache) == ["-2.0", "0"]
+    assert in_a_new_process(FIRST_PRODUCT, **cache) == ["-2.0", "2"]
+    for file in tmp_path.rglob("*.nbc"):
+        file.write_bytes(file.read_bytes()[:100])
+    assert in_a_new_process(FIRST_PRODUCT, **cache) == ["-2.0", "0"]
+
+
+def test_the_kernel_works_where_no_cache_can_be_written(tmp_path):
+    """A file stands where each folder would go, since permissions would not stop root."""
+    ignore = shutil.ignore_patterns("__pycache__", "recorded")
+    shutil.copytree(Path(vi.__file__).parent, tmp_path / "vi_core", ignore=ignore)
+    blocked = tmp_path / "vi_core" / "problems" / "__pycache__"
+    blocked.touch()
+    homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME"], str(blocked))
+    assert in_a_new_process(FIRST_PRODUCT, tmp_path, **homes) == ["-2.0", "0"]
+    assert not list(tmp_path.rglob("*.nbi"))
 
 
 def test_the_product_does_not_depend_on_the_threads(monkeypatch):

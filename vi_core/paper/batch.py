@@ -1,7 +1,8 @@
 """Computing many runs: in parallel, with progress, and resumable."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import ExitStack
 from functools import partial
 from itertools import chain, groupby
@@ -11,11 +12,13 @@ from typing import Any
 from joblib import Parallel, delayed, effective_n_jobs
 from threadpoolctl import threadpool_limits
 
-from vi_core.paper import records
+from vi_core.paper import costs, records
 from vi_core.paper.execute import execute, is_stale
 from vi_core.paper.records import Record, RecordError
 from vi_core.paper.run import Run
 from vi_core.paper.turns import in_turns
+
+RESUMES = "The finished runs are kept, and the same command resumes."
 
 
 def compute(
@@ -26,10 +29,30 @@ def compute(
     scheduler: str | None = None,
     say: Callable[[str], object] = print,
 ) -> dict[Run, Record]:
-    """Compute the runs that `folder` does not hold yet, and add each to it as it ends.
+    """The records of all these runs, once `as_they_end` has finished."""
+    done: dict[Run, Record] = {}
+    for ended in as_they_end(large_first(runs), folder, jobs=jobs, scheduler=scheduler, say=say):
+        done |= ended
+    return {run: done[run] for run in runs}
 
-    The timed runs go first, in this process, and those of one instance take turns. The others go
-    to `jobs` local processes, or to the Dask cluster whose scheduler has this address.
+
+def large_first(runs: Iterable[Run]) -> list[Run]:
+    """The order in which no core idles for long at the end."""
+    return sorted(runs, key=costs.seconds_a_call, reverse=True)
+
+
+def as_they_end(
+    runs: Sequence[Run],
+    folder: Path,
+    *,
+    jobs: int,
+    scheduler: str | None = None,
+    say: Callable[[str], object],
+) -> Iterator[dict[Run, Record]]:
+    """Yield the records that `folder` holds. Then compute the rest, and add each to it as it ends.
+
+    The timed runs go first, in this process, and those of one instance take turns. The others go,
+    in their order, to `jobs` local processes, or to the Dask cluster with this scheduler.
     """
     with ExitStack() as stack:
         client = None
@@ -42,20 +65,21 @@ def compute(
                 say("The cluster has no workers yet: the runs that are not timed wait for one.")
         done = _resume(runs, folder, say)
         left = [run for run in runs if run not in done]
-        shares = {run: _cost(run) / (1.5 if run.timed else workers or 1) for run in left}
+        shares = {run: costs.seconds(run) / (1.5 if run.timed else workers or 1) for run in left}
         began = time.monotonic()
         finished = 0.0
         total = sum(shares.values())
         say(f"{len(left)} runs to compute, {len(done)} kept; roughly {total / 60:.0f} min")
-        for ended in chain(_timed(left, say), _untimed(left, jobs, client)):
+        yield done
+        untimed = [run for run in left if not run.timed]
+        for ended in chain(_timed(left, say), _untimed(untimed, jobs, client)):
             finished += sum(shares[run] for run in ended)
             minutes = (time.monotonic() - began) / finished * (total - finished) / 60
             for run, record in ended.items():
                 records.append(run, record, folder)
                 say(f"[{finished / total:4.0%}, about {abs(minutes):.0f} min left] {run.study}: "
                     f"{run.name}: {record.status}, {record.iterations} iterations")  # fmt: skip
-            done |= ended
-    return {run: done[run] for run in runs}
+            yield ended
 
 
 def _resume(runs: Sequence[Run], folder: Path, say: Callable[[str], object]) -> dict[Run, Record]:
@@ -91,36 +115,41 @@ def _timed(runs: Sequence[Run], say: Callable[[str], object]) -> Iterator[dict[R
 
 
 def _untimed(runs: Sequence[Run], jobs: int, client: Any) -> Iterator[dict[Run, Record]]:
-    # The large instances first, so that no core idles at the end.
-    shared = sorted((run for run in runs if not run.timed), key=seconds_a_call, reverse=True)
-    if client:  # Not through joblib, which ignores a cluster that has a single thread.
-        from distributed import as_completed
+    for index, record in _on_cluster(runs, client) if client else _in_processes(runs, jobs):
+        yield {runs[index]: record}
 
-        futures = client.map(_work, range(len(shared)), shared, pure=False)
-        for _, (index, record) in as_completed(futures, with_results=True):
-            yield {shared[index]: record}
-        return
+
+def _in_processes(runs: Sequence[Run], jobs: int) -> Iterator[tuple[int, Record]]:
     pool = Parallel(jobs, return_as="generator_unordered", batch_size=1)
     with threadpool_limits(1):  # Restores this process's limit if it is its own only worker.
-        for index, record in pool(delayed(_work)(*task) for task in enumerate(shared)):
-            yield {shared[index]: record}
+        try:
+            yield from pool(delayed(_work)(*task) for task in enumerate(runs))
+        except BrokenExecutor:
+            cause = "a worker process died, perhaps for want of memory: try fewer jobs"
+            raise ChildProcessError(f"{cause}. {RESUMES}") from None
+
+
+def _on_cluster(runs: Sequence[Run], client: Any) -> Iterator[tuple[int, Record]]:
+    """Not through joblib, which ignores a cluster that has a single thread."""
+    from distributed import KilledWorker, as_completed
+
+    try:
+        for future in as_completed(client.map(_work, range(len(runs)), runs, pure=False)):
+            yield future.result()
+    except KilledWorker:
+        cause = "the Dask cluster's workers kept dying on one run, perhaps for want of memory"
+        raise ChildProcessError(f"{cause}. {RESUMES}") from None
+    except Exception as error:
+        # Once the cluster is gone, Dask's error depends on what the client was doing just then.
+        if client.status == "running" and not isinstance(error, CancelledError):
+            raise
+        cause = "the Dask cluster closed, or cancelled the runs, before they had all ended"
+        raise ConnectionError(f"{cause}. {RESUMES}") from None
 
 
 def _work(index: int, run: Run) -> tuple[int, Record]:
     threadpool_limits(1)  # Never lifted: on a Dask worker, other runs share the process.
     return index, execute(run)
-
-
-def seconds_a_call(run: Run) -> float:
-    if run.problem == "tomography":
-        return 0.025
-    m = run["m"] or 100
-    return 2e-5 + (1.8e-10 * m * m if run.problem == "hphard" else 2e-8 * m)
-
-
-def _cost(run: Run) -> float:
-    calls = {"tfbf-l": 3, "frb-l": 2, "prg": 2}.get(run.method, 1)
-    return run.iterations * calls * seconds_a_call(run)
 
 
 def by_instance(runs: Sequence[Run]) -> list[Run]:
@@ -132,7 +161,7 @@ def _instance(run: Run) -> tuple[str, ...]:
     return run.problem, *(f"{key}={value}" for key, value in run.instance.items())
 
 
-def verify(runs: Sequence[Run], folder: Path = records.PACKAGED) -> None:
+def replay(runs: Sequence[Run], folder: Path = records.PACKAGED) -> None:
     """Replay the opening of each run's record, and raise if today's code gives another."""
     loaded = records.load(by_instance(runs), folder)
     stale = [run for run, record in loaded.items() if is_stale(run, record)]

@@ -17,9 +17,10 @@ from vi_core.methods.accelerated import anderson, auto
 from vi_core.paper.flow import flow_series
 from vi_core.paper.records import Record
 from vi_core.paper.run import HISTORY, Run
+from vi_core.paper.subspace import SubspaceAffine
 from vi_core.paper.suite import suite_problem
 from vi_core.problems import Problem, Saddle
-from vi_core.problems.compact import blas_threads
+from vi_core.problems.compact import DenseAffine, IncrementalAffine, blas_threads
 from vi_core.result import Result, Status
 
 OPENING = 50
@@ -51,6 +52,11 @@ def problem_of(run: Run) -> Problem:
 
 def solve_run(run: Run, **keywords: Any) -> Result:
     problem = problem_of(run)
+    if run.subspace:
+        problem = replace(problem, F=SubspaceAffine(**problem.data))
+    elif isinstance(F := problem.F, DenseAffine) and F.compact:
+        # From the first call on, so that loading the kernel adds to no run's seconds.
+        problem = replace(problem, F=IncrementalAffine(F.matrix, F.q))
     options = run.options | keywords
     if "step_times_L" in options:
         options["step"] = options.pop("step_times_L") / problem.lipschitz
@@ -108,7 +114,7 @@ def execute(run: Run, pause: Callable[[Array], None] | None = None) -> Record:
         float(history.step.mean()),
         float(history.seconds[-1]),
         series,
-        environment() | {"threads": blas_threads()},
+        environment() | {"threads": blas_threads(), "subspace": run.subspace},
         computed_now=True,
         images=quality.images if quality else {},
     )

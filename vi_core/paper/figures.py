@@ -223,6 +223,8 @@ def scorecard_plot(results: Results) -> Figure:
     card = scorecard(results)
     for method, marker in zip((*FIXED, *ADAPTIVE[:4]), "vsoPD^o", strict=True):
         rows = card[card.method == label(method)]
+        if rows.empty:
+            continue
         ended = rows.published_converged.astype(bool)
         look = line(method) | {"linestyle": "", "marker": marker, "markersize": 5, "alpha": 0.85}
         published, ours = (

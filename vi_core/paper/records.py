@@ -36,7 +36,7 @@ class Record:
         mean_step: The mean of all steps.
         seconds: The time of the solve.
         series: Named sequences, such as the thinned history.
-        environment: The library versions and the hardware.
+        environment: The library versions, the hardware, and which product was used.
         computed_now: False if it was read from a file. Not stored.
         images: Reconstructions, for a tomography run that was computed now. Not stored.
     """
@@ -59,6 +59,11 @@ class Record:
     @property
     def converged(self) -> bool:
         return self.status == "converged"
+
+    @property
+    def subspace(self) -> bool:
+        """Whether it used the subspace product, so that its seconds mean little."""
+        return bool(self.environment.get("subspace"))
 
 
 STORED = {f.name: f.type for f in fields(Record) if f.name not in ("computed_now", "images")}
@@ -159,6 +164,14 @@ def append(run: Run, record: Record, folder: Path) -> None:
         file.write((b"" if file.read(1) in b"\n" else b"\n") + encode(record).encode())
         file.flush()
         os.fsync(file.fileno())
+
+
+def discard(studies: Iterable[str], folder: Path) -> None:
+    """Remove the files of these studies, and the folder if that empties it."""
+    for study in studies:
+        file_of(study, folder).unlink(missing_ok=True)
+    if not any(folder.iterdir()):
+        folder.rmdir()
 
 
 def save(records: dict[Run, Record], folder: Path) -> None:

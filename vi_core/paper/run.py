@@ -22,6 +22,7 @@ class Run:
         iterations: A guess at the count, used only to order the work and estimate the time left.
         live: Whether `make reproduce` has the time to compute it.
         timed: Whether its time is compared with that of the other timed runs on its instance.
+        subspace: Whether it evaluates F by the subspace product. A timed run never does.
         window: If its steps are plotted, the window of their moving mean.
         published: Its row in the paper's tables, if it has one.
     """
@@ -35,6 +36,7 @@ class Run:
     iterations: int = 5000
     live: bool = False
     timed: bool = False
+    subspace: bool = False
     window: int | None = None
     published: Published | None = None
 

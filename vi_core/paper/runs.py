@@ -19,6 +19,10 @@ LIVE_MARKETS = ((500, 2), (500, 4), (1000, 1), (1000, 4), (1000, 5))
 R_GRID = (0.005, 0.01, 0.05, 0.1, 0.4, 0.7)
 # aGRAAL's growth cap, the specific rule's, and one on either side of that.
 GROWTH_CAPS = (10 / 9, 1.25, 11 / 8, 1.45)
+# On HpHard the subspace product pays from this size and this count on. It spends the first
+# thousands of iterations on finding its directions.
+SUBSPACE_SIZE = 1000
+SUBSPACE_ITERATIONS = 5000
 
 
 def select(*studies: str, **wanted: Any) -> list[Run]:
@@ -32,7 +36,7 @@ def select(*studies: str, **wanted: Any) -> list[Run]:
     ]
 
 
-def _published_runs() -> Iterator[Run]:
+def _published_runs(timing: bool = True) -> Iterator[Run]:
     for row in published():
         if row.table == 1:
             market = (row.m, row.seed)
@@ -40,14 +44,17 @@ def _published_runs() -> Iterator[Run]:
             instance = dict[str, Any](m=row.m, seed=row.seed)
             options = {"tol": 1e-8, "max_iter": 500_000}
             live = market in LIVE_MARKETS
-            timed = row.converged or market in PLOTTED_MARKETS
+            timed = timing and (row.converged or market in PLOTTED_MARKETS)
+            subspace = False
             window = PLOTTED_MARKETS.get(market) if row.method != "frb-l" else None
         else:
             problem = "hphard"
             instance = {"feasible": row.set, "m": row.m, "seed": row.seed}
             options = {"tol": 1e-6 if row.table == 2 else 1e-10, "max_iter": 100_000}
-            live = row.converged and (row.m <= 1000 or (row.m == 3000 and row.iterations < 3000))
-            timed = row.table == 3 and row.m == 5000
+            live = row.m <= 1000 or (row.m == 3000 and row.iterations < 3000)
+            timed = timing and row.table == 3 and row.m == 5000
+            long = row.m >= SUBSPACE_SIZE and row.iterations >= SUBSPACE_ITERATIONS
+            subspace = long and not timed
             window = None
         run = Run(
             f"table{row.table}",
@@ -58,6 +65,7 @@ def _published_runs() -> Iterator[Run]:
             iterations=row.iterations,
             live=live,
             timed=timed,
+            subspace=subspace,
             window=window,
         )
         yield replace(run, published=row)
@@ -68,7 +76,7 @@ def _published_runs() -> Iterator[Run]:
         if row.method == "frb-l" and row.table == 1:
             projected = options | {"project": True}
             stalling = replace(run, method="tfbf-l", options=projected, iterations=500_000)
-            yield replace(stalling, live=False, timed=market in PLOTTED_MARKETS)
+            yield replace(stalling, live=False, timed=timing and market in PLOTTED_MARKETS)
 
 
 def _figure_runs() -> Iterator[Run]:
@@ -99,7 +107,7 @@ def _figure_runs() -> Iterator[Run]:
 
 def _audit_runs() -> Iterator[Run]:
     for run in _published_runs():
-        if run.problem == "hphard" and run.live and run["m"] <= 1000:
+        if run.problem == "hphard" and run["m"] <= 1000 and run.iterations < run["max_iter"]:
             instance = run.instance | {"as_written": True}
             yield Run(
                 f"written{run.study[-1]}",
@@ -211,3 +219,5 @@ RUNS = (
     *_prediction_runs(),
 )
 STUDIES = tuple(dict.fromkeys(run.study for run in RUNS))
+# The 72 published runs as `make verify` computes them. It compares no times.
+UNTIMED = tuple(run for run in _published_runs(timing=False) if run.published)

@@ -39,7 +39,8 @@ def affine(
 
     With `compact=True`, `problem.solve` multiplies mostly by a 16-bit copy of a dense M, and
     confirms its result with M itself. That pays from about 1000 unknowns, if the entries of each
-    row are of like size. It needs the `fast` extra, and is the plain product without it.
+    row are of like size. Under 2000 unknowns it begins only after 1000 calls, since a shorter solve
+    would lose by it. It needs the `fast` extra, and is the plain product without it.
 
     Example:
         >>> problem = vi.problems.affine([[2, 1], [-1, 3]], [-4, 5], vi.prox.orthant())

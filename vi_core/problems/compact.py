@@ -7,10 +7,8 @@ Only the copy is coarse: the arithmetic is float64. A fixed error in M is just a
 fresh rounding noise at each call would look like a steep slope, and cut the adaptive steps short.
 """
 
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache, cached_property
-from importlib.util import find_spec
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -18,6 +16,7 @@ import numpy as np
 
 from vi_core._base.arrays import Array, norm
 from vi_core._base.operators import Approximate, Trusted
+from vi_core.problems import kernel
 
 # The anchor is renewed once it is this many times as far from y as the last two moves are long.
 # A renewal makes F jump a little, and from much further the jumps would change Anderson's counts.
@@ -25,42 +24,12 @@ FARTHEST = 16
 # With fewer entries, starting a thread costs more than it saves.
 ENTRIES_PER_THREAD = 2_000_000
 LARGEST_INTEGER = 2**15 - 1
-# Near this float64 the spacing is 1, so adding an integer to its bits adds it to its value.
-UNIT_SPACED = np.float64(1.5 * 2**52)
-UNIT_SPACED_BITS = UNIT_SPACED.view(np.int64)
-
-
-def _as_float(entry: Any) -> Any:
-    """Exactly float(entry). The processor's own conversion would be the kernel's slowest part."""
-    if isinstance(entry, float):
-        return entry
-    return np.int64(UNIT_SPACED_BITS + entry).view(np.float64) - UNIT_SPACED
-
-
-def _multiply_rows(A: Any, v: Any, out: Any) -> None:
-    """out = A v, on four distant rows at once: one stream does not fill the memory bus."""
-    last = len(A) - 1
-    quarter = (len(A) + 3) // 4
-    for i in range(quarter):
-        j, k, n = min(i + quarter, last), min(i + 2 * quarter, last), min(i + 3 * quarter, last)
-        a = b = c = d = 0.0
-        for column in range(len(v)):
-            a += _as_float(A[i, column]) * v[column]
-            b += _as_float(A[j, column]) * v[column]
-            c += _as_float(A[k, column]) * v[column]
-            d += _as_float(A[n, column]) * v[column]
-        out[i], out[j], out[k], out[n] = a, b, c, d
-
-
-@cache
-def _kernel() -> Callable[..., None] | None:
-    """BLAS has no product for 16-bit entries, so Numba compiles one, if it is installed."""
-    if not (find_spec("numba") and find_spec("threadpoolctl")):
-        return None
-    import numba
-
-    numba.extending.register_jitable(fastmath=False)(_as_float)  # Reordered, it would cancel.
-    return numba.njit(_multiply_rows, nogil=True, fastmath={"reassoc", "contract"})
+# M is rounded in blocks of this many rows, which stay in the processor's cache.
+BLOCK_HEIGHT = 32
+# Loading the kernel takes half a second. From this size on, even a short solve wins that back.
+PAYS_AT_ONCE_FROM = 2000
+# A smaller problem turns to the compact copy only after this many calls, which cost about as much.
+PLAIN_CALLS = 1000
 
 
 def blas_threads() -> int:
@@ -73,20 +42,22 @@ def blas_threads() -> int:
 class CompactMatrix:
     """M as its diagonal, plus rows scaled to 16-bit integers."""
 
-    def __init__(self, M: Array, kernel: Callable[..., None]) -> None:
+    def __init__(self, M: Array) -> None:
         self.exact = M
         self.diagonal = M.diagonal().copy()
         self.scales = np.empty(len(M))
         self.rows = np.empty(M.shape, np.int16)
-        self.kernel = kernel
-        for i, row in enumerate(M):
-            row = row.copy()
-            row[i] = 0
-            largest = np.abs(row).max() or 1.0
-            self.scales[i] = largest / LARGEST_INTEGER
-            self.rows[i] = np.rint(row / largest * LARGEST_INTEGER)
-        for A in self.rows, M:  # Compile now, so that no solve is charged for it.
-            kernel(A[:1], np.zeros(len(M)), np.empty(1))
+        self.multiply = kernel.compiled()  # Now, so that no iteration is charged for it.
+        for top in range(0, len(M), BLOCK_HEIGHT):
+            part = slice(top, top + BLOCK_HEIGHT)
+            block = M[part].copy()
+            np.fill_diagonal(block[:, part], 0)
+            largest = np.abs(block).max(axis=1)
+            largest[largest == 0] = 1
+            self.scales[part] = largest / LARGEST_INTEGER
+            block /= largest[:, None]
+            block *= LARGEST_INTEGER
+            self.rows[part] = np.rint(block, out=block)
 
 
 class DenseAffine(Trusted):
@@ -103,15 +74,39 @@ class DenseAffine(Trusted):
         return self.M @ x + self.q
 
     @cached_property
-    def matrix(self) -> CompactMatrix | None:
-        kernel = _kernel() if self.compact else None
-        return CompactMatrix(self.M, kernel) if kernel else None
+    def matrix(self) -> CompactMatrix:
+        return CompactMatrix(self.M)
 
     def for_one_solve(self) -> Trusted:
-        return IncrementalAffine(self.matrix, self.q) if self.matrix else self
+        if not (self.compact and kernel.is_available()):
+            return self
+        if self.q.size < PAYS_AT_ONCE_FROM:
+            return PlainAtFirst(self)
+        return IncrementalAffine(self.matrix, self.q)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return DenseAffine, (self.M, self.q, self.compact)
+
+
+class PlainAtFirst(Approximate):
+    """F in float64, until a solve has run long enough to be worth an `IncrementalAffine`.
+
+    The change comes at a fixed call, so the iterates do not depend on what a process did before.
+    """
+
+    def __init__(self, plain: DenseAffine) -> None:
+        self.plain = plain
+        self.F: Trusted = plain
+        self.calls = 0
+
+    def __call__(self, y: Array) -> Array:
+        if self.calls == PLAIN_CALLS:
+            self.F = IncrementalAffine(self.plain.matrix, self.plain.q)
+        self.calls += 1
+        return self.F(y)
+
+    def exact(self, y: Array) -> Array:
+        return self.plain(y)
 
 
 class IncrementalAffine(Approximate):
@@ -148,10 +143,11 @@ class IncrementalAffine(Approximate):
 
     def product(self, A: Any, v: Any) -> Array:
         out = np.empty(len(A))
-        kernel = self.matrix.kernel
+        v = np.ascontiguousarray(v)
+        multiply = self.matrix.multiply
         own, *others = self.parts
-        jobs = [self.pool.submit(kernel, A[part], v, out[part]) for part in others]
-        kernel(A[own], v, out[own])
+        jobs = [self.pool.submit(multiply, A[part], v, out[part]) for part in others]
+        multiply(A[own], v, out[own])
         for job in jobs:
             job.result()
         return out

@@ -83,7 +83,7 @@ def run(script: Path, scratch: Path, after: Iterable[Future[list[str]]]) -> list
 def replay_records() -> list[str]:
     """Raise if a record that stands in for one of the paper's runs does not fit today's code."""
     with threadpool_limits(1):
-        batch.verify([run for run in select(*PAPER_STUDIES) if not run.live])
+        batch.replay([run for run in select(*PAPER_STUDIES) if not run.live])
     return []
 
 

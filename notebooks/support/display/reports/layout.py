@@ -16,7 +16,7 @@ def entries(run: Any) -> dict[str, tuple[str, str]]:
         count += " DISAGREES"
     found = {
         "Iter": (count, f"{run.published_iterations:,}"),
-        "Time": (about(run.seconds, ".1f") + " s", f"{run.published_seconds} s"),
+        "Time": ("–" if run.subspace_product else about(run.seconds, ".1f") + " s", f"{run.published_seconds} s"),
     }
     if not pd.isna(run.linesearch_trials):
         found["#LS"] = about(run.linesearch_trials), f"{run.published_linesearch_trials:,}"

@@ -87,6 +87,8 @@ def table(number: int) -> None:
         f"**{agree} of the {len(printed)} runs agree.** In each cell our value stands above the paper's, which is"
     )
     note += " grey. A row marked † was read from the records; the others were computed here."
+    if printed.subspace_product.any():
+        note += f" {tables.SUBSPACE_SECONDS}"
     page.say(f"{note} {tables.PRG_SECONDS}" if number == 2 else note)
 
 
