@@ -20,6 +20,7 @@ from vi_core.problems import nash_cournot
 
 COMMAND = [sys.executable, "-m", "vi_core.paper"]
 SHRUNK = [sys.executable, shrunk.__file__]
+LOCAL = {"host": "127.0.0.1", "dashboard_address": None, "env": {"OPENBLAS_NUM_THREADS": "2"}}
 
 
 def test_a_run_killed_among_the_timed_ones_resumes_to_the_figures(tmp_path):
@@ -88,9 +89,8 @@ def test_a_killed_pool_keeps_its_finished_runs(tmp_path):
 @pytest.mark.parametrize("workers", [1, 2])
 def test_runs_go_to_a_dask_cluster(workers, tmp_path):
     runs = select("split", m=100)
-    local = {"host": "127.0.0.1", "dashboard_address": None, "env": {"OPENBLAS_NUM_THREADS": "2"}}
     with (
-        LocalCluster(n_workers=workers, threads_per_worker=1, **local) as cluster,
+        LocalCluster(n_workers=workers, threads_per_worker=1, **LOCAL) as cluster,
         Client(cluster) as client,
     ):
         done = batch.compute(runs, tmp_path, scheduler=cluster.scheduler_address)
@@ -98,6 +98,36 @@ def test_runs_go_to_a_dask_cluster(workers, tmp_path):
     assert sum(executed.values()) >= len(runs)
     assert [record.iterations for record in done.values()] == [execute(r).iterations for r in runs]
     assert {record.environment["threads"] for record in done.values()} == {1}
+
+
+@pytest.mark.parametrize("closed_after", ["runs to compute", "min left"])
+def test_a_cluster_that_closes_is_named_and_the_runs_resume(closed_after, tmp_path, monkeypatch):
+    monkeypatch.setattr(batch, "CONNECT_SECONDS", 2)
+    runs = select("first-step")[:8]
+    with LocalCluster(n_workers=1, threads_per_worker=1, **LOCAL) as cluster:
+
+        def close(line):
+            if closed_after in line:
+                cluster.close()
+
+        with pytest.raises(ConnectionError, match=r"cluster closed.*same command resumes"):
+            batch.compute(runs, tmp_path, scheduler=cluster.scheduler_address, say=close)
+    kept = records.read(tmp_path / "first-step.jsonl")[0]
+    assert bool(kept) == (closed_after == "min left")
+    done = batch.compute(runs, tmp_path, jobs=1)
+    assert all(record.computed_now == (run.name not in kept) for run, record in done.items())
+
+
+def test_a_runs_own_error_on_a_cluster_is_not_blamed_on_the_cluster(tmp_path):
+    runs = [replace(select("first-step")[0], options={"step": -1})]
+    with LocalCluster(n_workers=1, **LOCAL) as cluster, pytest.raises(ValueError, match="step"):
+        batch.compute(runs, tmp_path, scheduler=cluster.scheduler_address)
+
+
+def test_a_worker_that_dies_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(batch, "_work", lambda *task: os._exit(1))
+    with pytest.raises(ChildProcessError, match=r"died.*same command resumes"):
+        batch.compute(select("first-step")[:2], tmp_path, jobs=2)
 
 
 def test_a_jinja_that_pandas_refuses_is_named_before_any_run(tmp_path):

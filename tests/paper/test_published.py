@@ -20,8 +20,8 @@ def test_the_published_count_comes_out(run):
         assert not result.history.rejected.any(), "the safeguard must leave the paper's runs alone"
 
 
-def test_at_least_half_are_computed_by_make_reproduce():
-    assert sum(run.live for run in RUNS if run.published) >= 36
+def test_most_are_computed_by_make_reproduce():
+    assert sum(run.live for run in RUNS if run.published) >= 39
 
 
 def test_the_tolerances_can_be_missed():

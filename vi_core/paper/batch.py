@@ -1,6 +1,7 @@
 """Computing many runs: in parallel, with progress, and resumable."""
 
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import ExitStack
@@ -19,6 +20,11 @@ from vi_core.paper.run import Run
 from vi_core.paper.turns import in_turns
 
 RESUMES = "The finished runs are kept, and the same command resumes."
+# The first runs also wait for their workers to start, so they alone say little of the machine's
+# pace. The time left counts this many more seconds as having gone just as estimated.
+TRUSTED_SECONDS = 30
+# A scheduler that has not answered by then is not there.
+CONNECT_SECONDS = 10
 
 
 def compute(
@@ -60,7 +66,7 @@ def as_they_end(
         if scheduler:
             from distributed import Client
 
-            client = stack.enter_context(Client(scheduler, timeout=10))
+            client = stack.enter_context(Client(scheduler, timeout=CONNECT_SECONDS))
             if not (workers := sum(client.nthreads().values())):
                 say("The cluster has no workers yet: the runs that are not timed wait for one.")
         done = _resume(runs, folder, say)
@@ -74,7 +80,8 @@ def as_they_end(
         untimed = [run for run in left if not run.timed]
         for ended in chain(_timed(left, say), _untimed(untimed, jobs, client)):
             finished += sum(shares[run] for run in ended)
-            minutes = (time.monotonic() - began) / finished * (total - finished) / 60
+            pace = (time.monotonic() - began + TRUSTED_SECONDS) / (finished + TRUSTED_SECONDS)
+            minutes = pace * (total - finished) / 60
             for run, record in ended.items():
                 records.append(run, record, folder)
                 say(f"[{finished / total:4.0%}, about {abs(minutes):.0f} min left] {run.study}: "
@@ -121,7 +128,10 @@ def _untimed(runs: Sequence[Run], jobs: int, client: Any) -> Iterator[dict[Run, 
 
 def _in_processes(runs: Sequence[Run], jobs: int) -> Iterator[tuple[int, Record]]:
     pool = Parallel(jobs, return_as="generator_unordered", batch_size=1)
-    with threadpool_limits(1):  # Restores this process's limit if it is its own only worker.
+    # The limit of one thread is undone afterwards, in case this process is its own only worker.
+    with threadpool_limits(1), warnings.catch_warnings():
+        # joblib takes a worker's large matrix for a leak, and replaces it between two runs.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
         try:
             yield from pool(delayed(_work)(*task) for task in enumerate(runs))
         except BrokenExecutor:
@@ -143,6 +153,8 @@ def _on_cluster(runs: Sequence[Run], client: Any) -> Iterator[tuple[int, Record]
         # Once the cluster is gone, Dask's error depends on what the client was doing just then.
         if client.status == "running" and not isinstance(error, CancelledError):
             raise
+        while client.status == "connecting":  # Closed now, the client would log a traceback.
+            time.sleep(0.1)
         cause = "the Dask cluster closed, or cancelled the runs, before they had all ended"
         raise ConnectionError(f"{cause}. {RESUMES}") from None
 

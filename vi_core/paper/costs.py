@@ -4,7 +4,7 @@ from vi_core.paper.run import Run
 
 CALLS_AN_ITERATION = {"tfbf-l": 3, "frb-l": 2, "prg": 2}
 # About as many products with M as a run needs with the subspace product, however long it is.
-FULL_PRODUCTS = 4000
+FULL_PRODUCTS = 5000
 
 
 def seconds_a_call(run: Run) -> float:
