@@ -297,6 +297,12 @@ lab.show(lab.paper.figure(6), "Figure 6: by time, both aPRG rules lead, then aGR
 # counts](../docs/performance.md#the-compact-product-hardly-changes-a-count), although exercise 3
 # shows how easily a cheaper product could.
 #
+# The runs with a dash for their time use another shortcut, the **subspace product**. A long run
+# soon moves along only a few directions. So we remember what $M$ does to those, and multiply by $M$
+# only when a new direction appears. Every iteration is still made, and [the counts hardly
+# change](../docs/performance.md#the-subspace-product-shortens-the-long-runs). But a call of $F$ then
+# costs more for one method than for another, so no time that we compare is taken this way.
+#
 # ## Verdict
 
 # %%

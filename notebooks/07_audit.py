@@ -70,6 +70,7 @@ import vi_core as vi
 # | converged, with aGRAAL | a count within 8% |
 # | reached the iteration limit | a final residual within a factor of 3 |
 #
+# To check all 72 on your own computer, run `make verify`, which reads none of our records.
 # Under `make reproduce`, the short runs below are the ones that notebooks 04 to 06 have just
 # computed, and `figures/scorecard.csv` says which those are. All other long studies in this
 # notebook are recorded. The code that tabulates them is in [audit.py](support/display/reports/audit.py) and

@@ -9,6 +9,7 @@ import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 from PIL import Image
 from support.display import page
+from support.display.outline import outline
 from support.tooling.saving import WIDGET
 
 
@@ -16,6 +17,7 @@ def sliders(draw: Callable[..., Figure], alt: str, **ranges: tuple[float, float,
     """Show `draw(**values)` with a slider for each keyword, which is given as (low, value, high)."""
     controls = {name: _slider(name, *numbers) for name, numbers in ranges.items()}
     figure = draw(**{name: value for name, (_, value, _) in ranges.items()})
+    drawn = outline(figure)
     still, pixels = page.png(figure), page.width(figure)
     picture = ipywidgets.Image(value=still, width=pixels)
 
@@ -25,7 +27,7 @@ def sliders(draw: Callable[..., Figure], alt: str, **ranges: tuple[float, float,
     for control in controls.values():
         control.observe(redraw, "value")
     box = ipywidgets.VBox([*controls.values(), picture])
-    page.show_picture(still, pixels, alt, {WIDGET: box._repr_mimebundle_()[WIDGET]})
+    page.show_picture(still, pixels, alt, drawn, {WIDGET: box._repr_mimebundle_()[WIDGET]})
 
 
 def _slider(name: str, low: float, value: float, high: float) -> Any:
@@ -57,4 +59,4 @@ def animate(figure: Figure, draw: Callable[[int], object], frames: Sequence[int]
         first.save(out / f"{figure.get_label()}.gif", **film)
     # An animated PNG, because not every viewer of notebooks shows a GIF.
     first.save(stream := BytesIO(), "png", **film)
-    page.show_picture(stream.getvalue(), page.width(figure), alt)
+    page.show_picture(stream.getvalue(), page.width(figure), alt, outline(figure))

@@ -10,6 +10,7 @@ import matplotlib.pyplot as plt
 from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
+from support.display.outline import outline
 
 from vi_core.paper import figures
 
@@ -62,8 +63,9 @@ def width(figure: Figure) -> int:
     return round(figure.get_figwidth() * PIXELS_PER_INCH)
 
 
-def show_picture(picture: bytes, pixels: int, alt: str, more: dict[str, Any] | None = None) -> None:
-    data = {"image/png": b64encode(picture).decode(), "text/plain": alt} | (more or {})
+def show_picture(picture: bytes, pixels: int, alt: str, drawn: str, more: dict[str, Any] | None = None) -> None:
+    """`drawn` is the picture's outline. A page shows the picture in place of it."""
+    data = {"image/png": b64encode(picture).decode(), "text/plain": f"{alt}\n{drawn}"} | (more or {})
     display(data, metadata={"image/png": {"width": pixels, "alt": alt}}, raw=True)
 
 
@@ -72,6 +74,7 @@ def show(figure: Figure, alt: str) -> None:
 
     Under `make reproduce`, a figure that has a label is also written to figures/ by that name.
     """
+    drawn = outline(figure)  # Before any saving, which can move the limits of the axes.
     if figure.get_label() and (out := folder("output_dir")):
         figures.save(figure, out)
-    show_picture(png(figure), width(figure), alt)
+    show_picture(png(figure), width(figure), alt, drawn)
