@@ -78,7 +78,11 @@ import vi_core as vi
 
 # %%
 lab.audit.agreement()
-lab.show(lab.paper.scorecard(), "Our counts and residuals against the published ones")
+lab.show(
+    lab.paper.scorecard(),
+    "Our counts and residuals against the published ones",
+    erratic=True,
+)
 
 # %% [markdown]
 # *Each mark is one published run. (a) Our counts lie on the diagonal. (b) None is off by much more
@@ -189,7 +193,11 @@ for stop in np.flatnonzero(printed <= 1e-8)[:1]:
 ax.set(xlabel="iteration", ylabel="residual")
 ax.set_title(f"aPRG-adp on the market 500/{seed}")
 ax.legend(markerscale=5)
-lab.show(figure, "Stray dots of the printed test fall far below the natural residual")
+lab.show(
+    figure,
+    "Stray dots of the printed test fall far below the natural residual",
+    erratic=True,
+)
 
 # %% [markdown]
 # *On the default market, the stray dots far below the band are the iterations whose step came close

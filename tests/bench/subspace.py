@@ -37,7 +37,7 @@ def run():
     columns = "compact (iterations)", "subspace (iterations)", "compact (s)", "subspace (s)"
     header("Whole runs", "run", *columns, "gain")
     (longest,) = select("table2", m=5000, method="prg")
-    (adaptive,) = select("table3", m=5000, feasible="C2", method="aprg-adp")
+    (adaptive,) = select("table3", m=3000, feasible="C2", method="aprg-adp")
     fast_enough = gain(longest) >= TARGET
     gain(adaptive)
     return bias.tabulate(subspace, ADAPTIVE) and fast_enough

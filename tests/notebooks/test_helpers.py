@@ -1,20 +1,25 @@
 """The helpers on which the notebooks' own checks and tables rest."""
 
 import copy
+from dataclasses import replace
 from types import SimpleNamespace
 
 import jupytext
 import nbformat
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 from support import lab
+from support.display import page
+from support.display.outline import outline
 from support.display.reports import layout
-from support.tooling import saving
+from support.tooling import outputs, saving
 
 import vi_core as vi
-from vi_core.paper import tables
-from vi_core.paper.results import recall
+from vi_core.paper import records, tables
+from vi_core.paper.results import recall, recorded
+from vi_core.paper.runs import select
 
 
 @pytest.mark.parametrize(
@@ -68,6 +73,50 @@ def test_a_table_has_the_papers_rows_and_marks_a_disagreement(number, rows, monk
     layout.show(runs)
     assert shown[0].split("<tbody>")[1].count("<tr>") == rows
     assert [html.count("DISAGREES") for html in shown] == [0, 1]
+
+
+def drawn(names="ab", stretch=1.0, height=1.0, second=0.5, blur=1, scale="log", erratic=False):
+    figure = Figure()
+    curves, image = figure.subplots(1, 2)
+    x = np.linspace(0, 1, 50)
+    curves.plot(stretch * x, height * 1e-8**x)
+    curves.scatter(stretch * second * x, 1e-8**x)
+    curves.set(yscale=scale, xlabel="time (s)", title=f"Best: {20 * stretch:.1f} dB")
+    curves.legend(list(names))
+    image.imshow(np.random.default_rng(0).random((20, 20 // blur)).repeat(blur, axis=1))
+    return [{"data": {"text/plain": outline(figure, erratic)}}]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"names": "ba"},
+        {"stretch": 10},
+        {"height": 1e-3},
+        {"second": 0.9},
+        {"blur": 4},
+        {"scale": "linear"},
+    ],
+    ids=str,
+)
+def test_a_wrong_figure_has_another_outline(change):
+    assert outputs.first_difference(drawn(**change), drawn())
+
+
+def test_a_figure_that_rounding_has_moved_keeps_its_outline():
+    assert not outputs.first_difference(drawn(stretch=1.05, height=1.3, second=0.53), drawn())
+    assert drawn(height=1e-3, erratic=True) == drawn(erratic=True) != drawn("ba", erratic=True)
+
+
+def test_a_count_that_is_called_recorded_ignores_a_fresh_run(monkeypatch, tmp_path):
+    (run,) = select("table1", m=500, seed=2, method="aprg-adp")
+    stored = recorded("table1")
+    records.save(stored | {run: replace(stored[run], iterations=1)}, tmp_path)
+    monkeypatch.setattr(page, "folder", lambda name: tmp_path)
+    lab.paper.recalled.cache_clear()
+    shown = lab.beyond.market_count(500, 2, "aprg-adp", "iterations")
+    lab.paper.recalled.cache_clear()
+    assert shown == f"{stored[run].iterations:,}"
 
 
 @pytest.mark.parametrize(("name", "ours"), [("03_rotation", True), ("Untitled", False)])

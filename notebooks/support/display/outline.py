@@ -13,19 +13,24 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
+from support.tooling.outputs import MARKED
 
 # A place is given in these parts of its axis, and may be off by one.
 PARTS = 10
 NUMBER = re.compile(r"\d+([.,]\d+)*")
 
 
-def outline(figure: Figure) -> str:
-    """Each panel's title and axes, where the ink of each colour lies, and what the legends call it."""
+def outline(figure: Figure, erratic: bool = False) -> str:
+    """Each panel's title and axes, where the ink of each colour lies, and what the legends call it.
+
+    An `erratic` picture shows the scatter that rounding causes, so only its words are kept.
+    """
     lines = [line for ax in figure.axes for line in _panel(ax)]
     for legend in figure.findobj(Legend):
         for sample, text in zip(legend.legend_handles, legend.get_texts(), strict=True):
             lines.append(f"legend: {_look(sample)} is {text.get_text()}")
-    return "\n".join(lines)
+    whole = "\n".join(lines)
+    return MARKED.sub("#", whole) if erratic else whole
 
 
 def _panel(ax: Any) -> Iterator[str]:

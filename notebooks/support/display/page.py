@@ -69,12 +69,13 @@ def show_picture(picture: bytes, pixels: int, alt: str, drawn: str, more: dict[s
     display(data, metadata={"image/png": {"width": pixels, "alt": alt}}, raw=True)
 
 
-def show(figure: Figure, alt: str) -> None:
+def show(figure: Figure, alt: str, *, erratic: bool = False) -> None:
     """Show a figure. `alt` describes it for a reader who cannot see it.
 
     Under `make reproduce`, a figure that has a label is also written to figures/ by that name.
+    If it is `erratic`, the tests compare its words, but not where its points lie.
     """
-    drawn = outline(figure)  # Before any saving, which can move the limits of the axes.
+    drawn = outline(figure, erratic)  # Before any saving, which can move the limits of the axes.
     if figure.get_label() and (out := folder("output_dir")):
         figures.save(figure, out)
     show_picture(png(figure), width(figure), alt, drawn)

@@ -7,27 +7,29 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from support.display import page
-from support.display.reports.paper import recalled
 
 import vi_core as vi
 from vi_core._base.arrays import Array
 from vi_core.methods.style import label, line
 from vi_core.paper import figures
 from vi_core.paper.execute import ImageQuality
+from vi_core.paper.results import recall
 from vi_core.paper.suite import HELD_OUT
 
 PAIR = ["aprg-adp", "aprg-acc"]
+# Never the runs that `make reproduce` has just computed: these counts are printed with no ≈.
+packaged = cache(recall)
 
 
 def market_count(m: int, seed: int, method: str, measure: str = "evaluations") -> str:
     """What a recorded run of aPRG-adp or aPRG-acc took on one of the paper's markets."""
-    run = recalled().one("table1", "accelerated", problem="nash_cournot", m=m, seed=seed, method=method)
+    run = packaged().one("table1", "accelerated", problem="nash_cournot", m=m, seed=seed, method=method)
     return f"{getattr(run, measure):,}" if run.converged else "unsolved"
 
 
 def split_counts() -> Array:
     """Show the split model's iterations by the market's size, and return them all. A failure counts as inf."""
-    runs = recalled().frame("split")
+    runs = packaged().frame("split")
     rows = [
         (
             f"{m:,}",
@@ -43,7 +45,7 @@ def split_counts() -> Array:
 def acceleration_figure() -> Figure:
     figure, axes = figures.panels("beyond_acceleration")
     for letter, feasible, ax in zip("ab", ("C1", "C2"), axes, strict=True):
-        plain, fast = (recalled().one("table3", "accelerated", feasible=feasible, m=5000, method=m) for m in PAIR)
+        plain, fast = (packaged().one("table3", "accelerated", feasible=feasible, m=5000, method=m) for m in PAIR)
         figures.curve(ax, plain, "evaluations")
         figures.curve(ax, fast, "evaluations", label="aPRG-acc (not from the paper)")
         ax.set_title(f"({letter}) HpHard on $C_{feasible[1]}$, $m$ = 5000 (recorded)")
@@ -55,8 +57,8 @@ def acceleration_figure() -> Figure:
 def gains() -> list[float]:
     """Show the work of aPRG-adp and aPRG-acc on the rotation and on HpHard, and return the ratios."""
     pairs = {"rotation": [vi.problems.rotation().solve(method=name).nfev for name in PAIR]}
-    for run in recalled().frame("accelerated", problem="hphard").itertuples():
-        plain = recalled().one("table3", feasible=run.feasible, m=run.m, method="aprg-adp")
+    for run in packaged().frame("accelerated", problem="hphard").itertuples():
+        plain = packaged().one("table3", feasible=run.feasible, m=run.m, method="aprg-adp")
         pairs[f"HpHard {run.instance} (recorded)"] = [plain.evaluations, run.evaluations]
     rows = [(name, f"{slow:,}", f"{fast:,}", f"{slow / fast:.1f}") for name, (slow, fast) in pairs.items()]
     page.table(["problem", *(f"calls of F by {label(name)}" for name in PAIR), "gain"], rows)
@@ -65,7 +67,7 @@ def gains() -> list[float]:
 
 def _suite() -> tuple[pd.DataFrame, pd.DataFrame]:
     """The calls of F by problem and method, and whether each run converged."""
-    runs = recalled().frame("suite").pivot(index=["family", "seed"], columns="method")
+    runs = packaged().frame("suite").pivot(index=["family", "seed"], columns="method")
     return runs.evaluations.astype(float), runs.converged.astype(bool)
 
 
@@ -122,8 +124,8 @@ def on_the_suite(method: str, rival: str) -> tuple[Array, bool]:
 
 def tv_trials() -> dict[float, float]:
     """The final PSNR for each weight of the total variation, on the noise of seed 2."""
-    weights = recalled().frame("tv-weight").tv
-    return {tv: recalled().one("tv-weight", tv=tv).series["psnr"][-1] for tv in weights}
+    weights = packaged().frame("tv-weight").tv
+    return {tv: packaged().one("tv-weight", tv=tv).series["psnr"][-1] for tv in weights}
 
 
 @cache  # Half a minute, which a second Run All need not spend again.
