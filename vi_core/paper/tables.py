@@ -116,7 +116,7 @@ def as_text(number: int, results: Results) -> str:
             "method": row.method,
             "iterations": f"{row.iterations:,}" + ("*" if row.subspace_product else " "),
             "published": f"{row.published_iterations:,}",
-            "gap": f"{row.iterations / row.published_iterations - 1:+.1%}",
+            "gap": f"{row.iterations / row.published_iterations - 1:+z.1%}",
             "residual": f"{row.residual:.1e}",
             "published ": "solved" if row.published_converged else f"{row.published_residual:.1e}",
             "verdict": row.verdict,
