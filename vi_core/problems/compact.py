@@ -26,7 +26,8 @@ ENTRIES_PER_THREAD = 2_000_000
 LARGEST_INTEGER = 2**15 - 1
 # M is rounded in blocks of this many rows, which stay in the processor's cache.
 BLOCK_HEIGHT = 32
-# Loading the kernel takes half a second. From this size on, even a short solve wins that back.
+# Loading the kernel takes half a second. From this size on, M outgrows the processor's cache, so
+# the compact copy soon wins that back.
 PAYS_AT_ONCE_FROM = 2000
 # A smaller problem turns to the compact copy only after this many calls, which cost about as much.
 PLAIN_CALLS = 1000
