@@ -49,6 +49,7 @@ def figure() -> Figure:
     ticks = [tick for tick in (1, 2, 5, 10, 20, 50, 100) if tick < failure / 1.5]
     ax.set_xticks([*ticks, failure], [*map(str, ticks), "fails"])
     ax.set_xticks([], minor=True)
+    ax.set_xlim(0.8, 1.25 * failure)  # Left alone, older Matplotlibs make room for `vlines` far to the left.
     ax.set_xlabel("calls of $F$, as a multiple of the best method's on that problem")
     return drawn
 
