@@ -56,6 +56,7 @@ def test_every_map_and_problem_solves_alike_in_a_new_process():
 def test_a_large_hphard_goes_through_joblib_without_its_compact_copy():
     problem = vi.problems.hphard(1000)
     here = briefly(problem)
+    assert problem.F.matrix.rows.size  # So brief a solve has not made the copy.
     assert len(pickle.dumps(problem)) < 1.05 * problem.data["M"].nbytes
     for there in Parallel(2)(delayed(briefly)(problem) for _ in range(2)):
         assert_allclose(there.x, here.x, atol=1e-6)
