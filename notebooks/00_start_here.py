@@ -281,8 +281,8 @@ lab.count_verdicts()
 # tolerance](../docs/records.md#comparing-outputs), times not at all, and all other text exactly.
 #
 # Some runs take too long to repeat while you read. We call those **recorded**: they are read from
-# files that the command `make reproduce-full` wrote, with the same code. You need not trust
-# them: `make verify` computes all 72 of the paper's runs on your own computer, from nothing.
+# files that the command `make reproduce-full` wrote, with the same code. For the paper's tables
+# you need not trust those files: `make verify` computes all 72 runs on your own computer.
 #
 # ## Notation
 #

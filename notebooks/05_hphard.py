@@ -289,7 +289,7 @@ lab.show(lab.paper.figure(6), "Figure 6: by time, both aPRG rules lead, then aGR
 #
 # Our seconds cannot be compared with the paper's, and not only because the computers differ. The
 # authors evaluate $F$ a second time in each iteration, just for the residual, while we reuse the
-# value that the method has computed. And from $m = 1000$ up, the library multiplies by a 16-bit
+# value that the method has computed. And in our runs from $m = 1000$ up, the library uses a 16-bit
 # copy of $M$, which is quicker to read from memory. It applies that copy $\tilde M$ only to the
 # small difference from a recent point $z$ where $F$ is known exactly, as
 # $F(y) \approx F(z) + \tilde M(y - z)$. It also confirms each final residual in full precision.
