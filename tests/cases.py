@@ -50,6 +50,13 @@ def transport():
     )
 
 
+def shared_limit(n, diagonal=3):
+    """A tridiagonal problem on x ≥ 0, with one dense row: Σx ≤ n/10."""
+    M = sparse.diags_array([-1.5, diagonal, -0.5], offsets=[-1, 0, 1], shape=(n, n)).tocsr()
+    q, total = np.random.default_rng(0).standard_normal(n), LinearConstraint(np.ones(n), ub=n / 10)
+    return vi.Problem(lambda x: M @ x + q, np.zeros(n), bounds=(0, None), constraints=total)
+
+
 def logistic(name, weight=1.0, label=0):
     """One class against the rest, on scikit-learn's "wine" or "breast_cancer" data as they are."""
     X, y = getattr(datasets, f"load_{name}")(return_X_y=True)

@@ -1,6 +1,7 @@
 """Solvers for monotone variational inequalities, built around the aPRG method."""
 
 from vi_core import _legacy, methods, problems, prox  # noqa: F401
+from vi_core.iterate import iterate
 from vi_core.methods import Iterate
 from vi_core.monotone import find_nonmonotone_pair
 from vi_core.problems import Problem
@@ -16,6 +17,7 @@ __all__ = [
     "Result",
     "Status",
     "find_nonmonotone_pair",
+    "iterate",
     "methods",
     "problems",
     "prox",

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vi_core._base.arrays import Array
+from vi_core._run.handover import Handover
 
 
 class Status(StrEnum):
@@ -25,6 +26,10 @@ class Status(StrEnum):
     STOPPED = "stopped"
     INTERRUPTED = "interrupted"
     INFEASIBLE = "infeasible"
+
+
+# After these, the multipliers and the sizes that a run has seen mean nothing.
+RAN_AWAY = (Status.DIVERGED, Status.NOT_FINITE, Status.INFEASIBLE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +57,7 @@ class History:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """The outcome of a solve, in SciPy's words.
+    """The outcome of a solve, in SciPy's words. Pass it as `x0` to continue from it.
 
     Attributes:
         x: The last iterate; after a run that went wrong, the best one. Always finite.
@@ -79,6 +84,7 @@ class Result:
     nfev: int
     history: History
     multipliers: list[Array] = field(default_factory=list)
+    _handover: Handover | None = None
 
     @property
     def success(self) -> bool:

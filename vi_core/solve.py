@@ -17,14 +17,14 @@ from vi_core._constraints.rows import listed
 from vi_core._diagnosis.messages import Circumstances, message
 from vi_core._run.observers import Observer, ProgressBar, callback_observer
 from vi_core._run.system import System
-from vi_core.methods.method import Iteration
+from vi_core.methods.method import Iteration, Solver
 from vi_core.methods.registry import FIRST_OPTION, bind, lookup
 from vi_core.result import Result
 
 
 def solve(
     F: Callable[..., Any],
-    x0: ArrayLike,
+    x0: ArrayLike | Result,
     prox: Any = None,
     *,
     method: str | Iteration | None = None,
@@ -45,6 +45,7 @@ def solve(
     Args:
         F: `F(x, *args)` returns an array shaped like x.
         x0: The start, of any shape. It is moved into the domain of g, and never changed in place.
+            An earlier `Result` gives its point, its multipliers and the units that `auto` learned.
         prox: The proximal map `prox(v, tau)` of τg, or an object with such a `.prox` method.
             None means g = 0.
         method: A name from `vi_core.methods.NAMES`, in any letter case, or a generator function
@@ -60,7 +61,8 @@ def solve(
         step: The step of a fixed-step method, which requires it, or an adaptive method's first.
         tol: The largest residual that counts as solved. Each row must also be solved beside its
             own size, so that tiny units cannot fake a success.
-        rtol: Raises `tol` to this share of the residual at the start, if that is larger.
+        rtol: Raises `tol` to this share of the residual at the start, if that is larger. For a
+            solve that continues an earlier one, that one's start counts too.
         max_iter: The most iterations to run.
         residual: `residual(x, Fx)`, in place of ‖x − prox(x − F(x), 1)‖.
         callback: Called with each new point or, as in SciPy, with the whole `Iterate` if its
@@ -79,30 +81,20 @@ def solve(
         >>> result.success, result.x.round(6)
         (True, array([3., 0.]))
     """
-    bounds, constraints, args, rtol = _unless_options_of(
-        method, options, bounds=bounds, constraints=constraints, args=args, rtol=rtol
-    )
+    (rtol,) = _unless_options_of(method, options, rtol=rtol)
     limits = loop.Limits(
         tol=real_number("tol", tol, closed=True),
         rtol=real_number("rtol", rtol, closed=True),
         max_iter=whole_number("max_iter", max_iter, 0),
     )
-    constraints = listed(constraints)
-    if method is None:
-        method = default_method(bounds, constraints)
-    solver = bind(lookup(method), step, options)
-    labels = labels_of(x0)
-    x0 = real_array("x0", x0)
-    prox = with_bounds(prox, bounds, x0.shape)
-    args = checked_args(F, args)
-
     # Overflow and NaN are reported in the result, not as warnings.
     with np.errstate(all="ignore"), ExitStack() as stack:
-        system = System(F, x0, prox, residual, constraints, args, labels)
-        del x0  # A copy as large as any other vector here.
+        solver, system = prepare(
+            F, x0, prox, method, bounds, constraints, args, step, residual, **options
+        )
         observers: list[Observer] = []
         if callback is not None:
-            observers.append(callback_observer(callback, system.shaped))
+            observers.append(callback_observer(callback, system))
         if progress:
             observers.append(stack.enter_context(closing(ProgressBar(limits.max_iter))))
         outcome = loop.run(solver, system, limits, observers)
@@ -124,7 +116,37 @@ def solve(
         nfev=system.F.calls,
         history=outcome.history,
         multipliers=system.multipliers(outcome.point.x),
+        _handover=outcome.handover,
     )
+
+
+def prepare(
+    F: Callable[..., Any],
+    x0: ArrayLike | Result,
+    prox: Any,
+    method: str | Iteration | None,
+    bounds: Any,
+    constraints: Any = (),
+    args: Any = (),
+    step: float | None = None,
+    residual: Residual | None = None,
+    **options: Any,
+) -> tuple[Solver, System]:
+    """The method and the problem, checked and ready to run, from these arguments of `solve`."""
+    bounds, constraints, args = _unless_options_of(
+        method, options, bounds=bounds, constraints=constraints, args=args
+    )
+    constraints = listed(constraints)
+    if method is None:
+        method = default_method(bounds, constraints)
+    solver = bind(lookup(method), step, options)
+    given = x0.x if isinstance(x0, Result) else x0
+    start = real_array("x0", given)
+    prox = with_bounds(prox, bounds, start.shape)
+    system = System(F, start, prox, residual, constraints, checked_args(F, args), labels_of(given))
+    if isinstance(x0, Result):
+        system.continue_from(x0)
+    return solver, system
 
 
 def default_method(bounds: Any, constraints: Any) -> str:

@@ -6,10 +6,12 @@ import sys
 import numpy as np
 
 import vi_core as vi
+from tests import cases
 from tests.bench import alone, header, interleaved, row
 from tests.bench.overhead import bare
 
 MILLION_TARGET = 1.5e9
+DENSE_SIZES, DENSE_GROWTH_TARGET = (10**4, 10**5, 10**6), 3
 
 
 def million():
@@ -47,4 +49,9 @@ def run():
     calls = [lambda: product(v, 1.0), lambda: [simplex(block, 1.0) for block in blocks]]
     header("A projection on 528 simplices", "`product` (ms)", "one by one (ms)")
     row(*(f"{1e3 * seconds:.2f}" for seconds in interleaved(calls, 51)))
-    return peak <= MILLION_TARGET
+
+    header("Evaluations of F under one dense constraint", *(f"{n:,} unknowns" for n in DENSE_SIZES))
+    dense = [cases.shared_limit(n).solve(max_iter=2000) for n in DENSE_SIZES]
+    row(*(result.nfev if result.success else "unsolved" for result in dense))
+    grows_little = dense[-1].success and dense[-1].nfev <= DENSE_GROWTH_TARGET * dense[0].nfev
+    return peak <= MILLION_TARGET and grows_little

@@ -133,6 +133,19 @@ def test_it_takes_any_prox_stays_in_its_domain_and_repeats_itself(name):
     assert_allclose(result.x, problem.solve().x, atol=1e-6)
 
 
+def test_a_change_of_units_does_not_round_x_out_of_its_box():
+    for seed in range(1, 30, 3):
+        problem, points = cases.in_units(seed), []
+        watched = vi.Problem(
+            lambda x, F, points: points.append(x) or F(x),
+            problem.x0,
+            problem.prox,
+            args=(problem.F, points),
+        )
+        solved(watched, 5000)
+        assert (np.abs(points) <= problem.data["unit"]).all()
+
+
 def test_it_learns_units_from_a_float32_F():
     problem = cases.in_units(3)
     single = vi.solve(

@@ -106,6 +106,13 @@ def test_sparse_constraints_stay_sparse():
     assert_allclose(result.x, 0.5, atol=1e-8)
 
 
+@pytest.mark.parametrize("diagonal", [3, 2.02])
+def test_a_row_that_sums_many_unknowns_at_their_bounds_costs_few_calls(diagonal):
+    few, many = (cases.shared_limit(n, diagonal).solve(max_iter=1000) for n in (10**4, 10**5))
+    assert few.success and many.success and many.nfev < 2 * few.nfev
+    assert many.x.sum() == pytest.approx(10**4)
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_an_infeasible_programme_says_so(seed):
     c, A, b, E, e, bounds = programme(seed, feasible=False)
@@ -130,6 +137,13 @@ def test_other_infeasible_sets_say_so(g, rest, method):
         toward, [0, 0], g, constraints=[LinearConstraint([1, 1], 3), *rest], method=method
     )
     assert not result.success and "infeasible" in result.message
+
+
+def test_runaway_multipliers_do_not_spoil_the_best_point():
+    impossible = LinearConstraint([[1, 1], [0, 0]], 1, 1)
+    result = vi.solve(toward, [0, 0], constraints=impossible)
+    assert result.status == "infeasible"
+    assert_allclose(result.x, [1, 0], atol=1e-6)
 
 
 def test_a_ball_that_misses_a_halfspace_says_so_however_the_multipliers_run_off():
@@ -182,14 +196,16 @@ def test_finite_differences_see_an_infinite_slope_at_the_edge(x0):
 
 @pytest.mark.parametrize("x0", [[0, 0], [2, 2]])
 def test_a_kink_that_traps_finite_differences_is_no_proof_of_infeasibility(x0):
-    def solve(**jac):
+    def solve(x0, g, **jac):
         mean = NonlinearConstraint(lambda x: np.sqrt(x[0] * x[1]), 1, inf, **jac)
-        return vi.solve(lambda x: [20, 0.1], x0, bounds=(0, None), constraints=mean)
+        return vi.solve(lambda x: [20, 0.1], x0, g, constraints=mean)
 
-    message = solve().message
+    # A prox of one's own hides where the bounds are.
+    message = solve([0, 0], lambda v, tau: np.maximum(v, 0)).message
     assert "a jac" in message and "infeasible" not in message and "no solution" not in message
-    exact = solve(jac=lambda x: np.sqrt(x[::-1] / x) / 2)
-    assert_allclose(exact.x, [200**-0.5, 200**0.5], rtol=1e-6)
+    for jac in "2-point", lambda x: np.sqrt(x[::-1] / x) / 2:
+        result = solve(x0, vi.prox.orthant(), jac=jac)
+        assert_allclose(result.x, [200**-0.5, 200**0.5], rtol=1e-6)
 
 
 def test_a_finite_slope_at_the_edge_is_no_obstacle():

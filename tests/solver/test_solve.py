@@ -9,6 +9,7 @@ import tracemalloc
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.optimize import LinearConstraint
 
 import vi_core as vi
 from vi_core._run import recorder
@@ -102,6 +103,51 @@ def test_the_callback_follows_scipy():
     assert (result.status, result.success, result.nit) == ("stopped", False, 3)
     assert_array_equal([iterate.x for iterate in iterates], points[:3])
     assert_array_equal(result.x, points[2])
+
+
+def test_the_callback_may_take_its_result_by_keyword_or_by_position_only():
+    seen = []
+
+    def by_keyword(*, intermediate_result):
+        seen.append(intermediate_result.x)
+
+    def by_position(intermediate_result, /):
+        seen.append(intermediate_result.x)
+
+    results = [vi.solve(F, [0, 0], callback=c, max_iter=1) for c in (by_keyword, by_position)]
+    assert_array_equal(seen, [result.x for result in results])
+
+
+@pytest.mark.parametrize("method", ["auto", "aprg-acc"])
+def test_ctrl_c_as_numpy_switches_its_error_handling_keeps_the_result(method, monkeypatch):
+    leave = np.errstate.__exit__
+
+    def interrupted(*_):
+        monkeypatch.setattr(np.errstate, "__exit__", leave)
+        raise KeyboardInterrupt
+
+    def arm(x):
+        points.append(x)
+        if len(points) == 22:  # Among the Anderson steps, which solve a linear system.
+            monkeypatch.setattr(np.errstate, "__exit__", interrupted)
+
+    points, before, limit = [], np.geterr(), LinearConstraint([1, 2], ub=1)
+    result = vi.solve(F, [0, 0], constraints=limit, tol=0, callback=arm, method=method)
+    assert (result.status, result.nit) == ("interrupted", 22) and np.geterr() == before
+
+
+def test_ctrl_c_during_the_diagnosis_keeps_the_best_point():
+    def interrupted(x):
+        if len(points) == 300:
+            raise KeyboardInterrupt
+        return np.sin(1e9 * x) / 100 + F(x)
+
+    points = []
+    result = vi.solve(
+        interrupted, [0, 0], method="fb", step=0.1, max_iter=300, callback=points.append
+    )
+    assert (result.status, result.nit) == ("interrupted", 300)
+    assert result.residual == result.history.residual.min()
 
 
 def test_ctrl_c_keeps_the_progress():

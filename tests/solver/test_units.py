@@ -129,6 +129,61 @@ def test_a_solution_is_accepted_as_a_start():
     assert again.success and again.nit == 0
 
 
+@pytest.mark.parametrize("method", ["aprg-adp", "auto"])
+@pytest.mark.parametrize("answer", [[0, 1], [0, 0]])
+@pytest.mark.parametrize("M", [[[0, 1], [-1, 0]], [[1, 0], [0, 3]]])
+def test_a_solution_with_free_zeros_is_accepted_as_a_start(M, answer, method):
+    def F(x):
+        return M @ (x - answer)
+
+    again = vi.solve(F, vi.solve(F, [2, 3], method=method).x, method=method)
+    assert again.success and again.nit == 0
+    assert_allclose(again.x, answer, atol=1e-8)
+
+
+def test_a_tiny_start_is_not_taken_for_a_zero():
+    assert_allclose(vi.solve(lambda x: x - 3e-9, [1e-9]).x, 3e-9, rtol=1e-5)
+
+
+UNLIKE = {
+    "a flat row": (lambda x: [x[0] - 1e9, 1e-10 * (x[1] - 5)], (), [1e9, 5]),
+    "a flat row, under a slack limit": (
+        lambda x: [x[0] - 1, 1e-10 * (x[1] - 5)],
+        LinearConstraint([1, 1], ub=100),
+        [1, 5],
+    ),
+    "a steep row": (lambda x: [1e-9 * (x[0] - 1), x[1] - 1e-9], (), [1, 1e-9]),
+}
+
+
+@pytest.mark.parametrize("name", UNLIKE)
+def test_unknowns_that_F_treats_differently_share_no_units(name):
+    F, constraints, answer = UNLIKE[name]
+    result = vi.solve(F, [answer[0], 0], constraints=constraints, method="auto")
+    assert result.success
+    assert_allclose(result.x, answer, rtol=1e-5)
+
+
+def test_a_probe_may_leave_the_table_of_F():
+    def F(x):
+        if abs(x[1]) > 1e-4:
+            raise ValueError("outside the table")
+        return [x[0] - 1, x[1] - 1e-9]
+
+    assert_allclose(vi.solve(F, [1, 0]).x, [1, 1e-9], rtol=1e-5)
+
+
+@pytest.mark.parametrize(("offset", "tol"), [(0, 1e-8), (1e-3, 1e-15)])
+def test_the_cures_for_a_constant_that_the_simplex_cancels(offset, tol):
+    answer = [0.5, 0.3, 0.2]
+    problem = vi.Problem(
+        lambda x: [1e-9, 2e-9, 5e-9] * (x - answer) + offset, [1, 0, 0], prox.simplex()
+    )
+    result = problem.solve(method="auto", tol=tol)
+    assert result.success
+    assert_allclose(result.x, answer, atol=1e-5)
+
+
 def test_an_unknown_that_is_nothing_but_the_rounding_of_prox_counts_as_zero():
     pinned = prox.affine([[1, 0.3, 0], [1, -0.7, 0]], [0, 0])
     result = vi.solve(lambda x: x - [0.6, 0, 1], np.zeros(3), pinned)

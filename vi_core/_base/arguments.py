@@ -7,13 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from vi_core._base.arrays import Array
+from vi_core._base.arrays import Array, unmasked
 
 
 def real_array(name: str, value: Any, *, infinite: bool = False, none: float = math.nan) -> Array:
     """A float64 copy of `value`, with `none` for None, or an error that names the argument."""
+    if is_operator(value):
+        raise ValueError(f"{name} must be a dense or sparse matrix: an operator hides its entries")
+    if hasattr(value, "nfev"):
+        raise ValueError(f"{name} must be an array: pass the result's .x, or give it to solve")
     try:
-        array = np.asarray(value)
+        array = unmasked(value)
         if array.dtype == object:
             array = np.where(np.equal(array, np.array(None)), none, array)
         if array.dtype.kind not in "biufO":
@@ -24,10 +28,24 @@ def real_array(name: str, value: Any, *, infinite: bool = False, none: float = m
     if array.size == 0:
         raise ValueError(f"{name} is empty")
     if np.isnan(array).any():
-        raise ValueError(f"{name} holds NaN or None")
+        raise ValueError(f"{name} holds NaN, None or a masked entry")
     if not infinite and np.isinf(array).any():
         raise ValueError(f"{name} holds an infinite entry")
     return array
+
+
+def real_sparse(name: str, matrix: Any) -> Any:
+    """A float64 copy of a sparse matrix, by rows. In integers, its sums and squares can wrap."""
+    from scipy import sparse
+
+    if matrix.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must hold real numbers, not {matrix.dtype.name}")
+    return sparse.csr_array(matrix.astype(float))
+
+
+def is_operator(value: Any) -> bool:
+    """Whether this is known only by its products, as SciPy's and PyLops's operators are."""
+    return hasattr(value, "matvec") and hasattr(value, "shape")
 
 
 def real_number(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,13 +16,21 @@ Measure = Callable[[Array, Array, float], float]
 Shape = tuple[int, ...]
 
 EPSILON = float(np.finfo(float).eps)
-# With so short a step, a proximal map does nothing but project on the domain of g.
-VANISHING_STEP = 1e-16
+# With so short a step, a proximal map does nothing but project on the domain of g. A shorter one
+# would overflow in a prox that divides by it in float32.
+VANISHING_STEP = 1e-30
 
 
 def norm(v: Array) -> float:
     """The Euclidean norm of a flat vector, without the overhead of `np.linalg.norm`."""
     return math.sqrt(v.dot(v))
+
+
+def unmasked(value: Any) -> np.ndarray:
+    """`value` as an array, with NaN for a masked entry. NumPy would use what the mask hides."""
+    if isinstance(value, np.ma.MaskedArray) and value.mask.any():
+        return np.where(value.mask, np.nan, value.data)
+    return np.asarray(value)
 
 
 def into_domain(prox: Prox, v: Array) -> Array:

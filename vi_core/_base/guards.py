@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from vi_core._base.arrays import Array, Shape
+from vi_core._base.arrays import Array, Shape, unmasked
 from vi_core._base.labels import Labels, labels_of, matching
 
 FLOAT64 = np.dtype(np.float64)
@@ -76,7 +76,7 @@ class Guarded:
     def _converted(self, returned: Any) -> Array:
         if self.labels:
             matching(f"x0 and the value of {self.name}", self.labels, labels_of(returned))
-        value = np.asarray(returned)
+        value = unmasked(returned)
         if value.dtype.kind not in "iuf":
             found = "None" if returned is None else value.dtype.name
             raise TypeError(f"{self.name} must return real numbers, but returned {found}")

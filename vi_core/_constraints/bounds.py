@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from vi_core._base.arrays import Array, Prox, Shape
+from vi_core._base.arrays import Array, Prox, Shape, unmasked
 from vi_core._base.labels import labels_of
 from vi_core.prox.base import fitting
 from vi_core.prox.foreign import as_prox
@@ -36,6 +36,8 @@ def _ends(bounds: Any, size: int) -> tuple[Any, Any]:
     is_constraint = hasattr(bounds, "A") or hasattr(bounds, "fun")
     if hasattr(bounds, "lb") and not is_constraint:
         return bounds.lb, bounds.ub
+    if isinstance(bounds, np.ndarray):
+        bounds = unmasked(bounds)
     pairs = np.array(list(bounds) if isinstance(bounds, Iterator) else bounds, dtype=object)
     if pairs.shape not in ((2,), (1, 2), (size, 2)) or any(map(np.ndim, pairs.flat)):
         raise ValueError(

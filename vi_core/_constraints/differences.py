@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from vi_core._base.arguments import real_array
 from vi_core._base.arrays import EPSILON, Array, Operator
+from vi_core.prox.separable import Box
 
 # A complex step subtracts nothing, so it can be as short as the floats allow.
 COMPLEX_STEP = 1e-100
@@ -14,15 +15,20 @@ COMPLEX_STEP = 1e-100
 UNFORESEEN_RISE = 1.1
 # A change of c within this many roundings of its value is no change.
 ROUNDINGS = 16
+# c is smooth beside a bound if a parabola misses it by less than this share of its change.
+SMOOTH = 1e-3
 
 
 class Differences:
     """The finite differences of one `NonlinearConstraint`, of which `sample` is a value.
 
     SciPy's default of two points keeps too few digits for the default tol, so we use three.
+    They stay within the bounds, since c may be known only there.
     """
 
-    def __init__(self, name: str, given: Any, sample: np.ndarray, size: int) -> None:
+    def __init__(self, name: str, given: Any, sample: np.ndarray, bounds: Box) -> None:
+        size = bounds.lower.size
+        self._bounds = bounds
         self._complex = given.jac == "cs"
         precision = float(np.finfo(sample.dtype).eps) if sample.dtype.kind == "f" else EPSILON
         self._epsilon = max(precision, EPSILON)
@@ -35,26 +41,30 @@ class Differences:
     def transposed_jacobian(self, c: Operator, x: Array, value: Array) -> Any:
         """At x, where c is `value`. It is sparse if a pattern was given, and NaN if infinite."""
         steps = self._steps(x)
-        inward = np.zeros(x.size)
+        inward = self._inward(x, steps)
+        moves = np.empty(x.size)
+        on_an_edge = np.zeros(x.size, bool)
         changes = np.empty((self._groups.max() + 1, value.size))
         for group in range(len(changes)):
             moved = self._groups == group
-            changes[group], steps[moved], on_the_edge = self._change(c, x, value, moved, steps)
-            if on_the_edge:
-                inward[moved] = steps[moved]
+            changes[group], move, edge = self._change(c, x, value, steps * moved, inward * moved)
+            moves[moved] = move[moved]
+            on_an_edge[moved] = edge
+        moves[moves == 0] = np.inf  # An unknown that its bounds fix needs no slope.
 
         if self._pattern is None:
-            slopes = changes / steps[:, None]
+            slopes = changes / moves[:, None]
         else:
             rows, columns = self._pattern.nonzero()
-            entries = changes[self._groups[columns], rows] / steps[columns]
+            entries = changes[self._groups[columns], rows] / moves[columns]
             slopes = type(self._pattern)((entries, (columns, rows)), self._pattern.shape[::-1])
-        if inward.any():
+        if on_an_edge.any():
             # A root is steeper over a shorter step, and √(xy) at 0 rises off the axes alone.
-            rise = np.abs(c(x + inward / 4) - value)
-            foreseen = inward @ abs(slopes) / 4
-            steep = rise > UNFORESEEN_RISE * foreseen + ROUNDINGS * self._epsilon * np.abs(value)
-            slopes = slopes * np.where(steep, np.nan, 1.0)
+            way = self._share * inward * on_an_edge / 4
+            rise = np.abs(c(x + way) - value)
+            foreseen = np.abs(way) @ abs(slopes)
+            rounding = self._rounding(value, np.abs(x) @ abs(slopes))
+            slopes = slopes * np.where(rise > UNFORESEEN_RISE * foreseen + rounding, np.nan, 1.0)
         return slopes
 
     def _steps(self, x: Array) -> Array:
@@ -62,18 +72,38 @@ class Differences:
         given = self._given_shares * np.abs(x)
         return np.where(x + given != x, given, self._share * np.maximum(np.abs(x), 1.0))
 
+    def _inward(self, x: Array, steps: Array) -> Array:
+        """The steps towards the further bound, shortened until four of them fit."""
+        above, below = self._bounds.upper - x, x - self._bounds.lower
+        return np.where(above >= below, np.minimum(steps, above / 4), -np.minimum(steps, below / 4))
+
     def _change(
-        self, c: Operator, x: Array, value: Array, moved: NDArray[np.bool_], steps: Array
-    ) -> tuple[Array, Array | float, bool]:
-        """The change of c as these unknowns move, their moves, and whether x is on an edge of c."""
+        self, c: Operator, x: Array, value: Array, steps: Array, inward: Array
+    ) -> tuple[Array, Array, bool]:
+        """The change of c as the unknowns with a step move, their moves, and if x is on an edge."""
+        moved = steps != 0
         if self._complex:
-            return c(x + COMPLEX_STEP * 1j * moved).imag, COMPLEX_STEP, False
+            return c(x + COMPLEX_STEP * 1j * moved).imag, COMPLEX_STEP * moved, False
+        if not self._fits(x, steps):
+            near, middle, far = (c(x + k * inward) - value for k in (1, 2, 3))
+            miss = np.abs(far - 3 * (middle - near))
+            if (miss <= SMOOTH * np.abs(far) + self._rounding(value)).all():
+                return 4 * near - middle, 2 * inward, not self._fits(x, self._share * steps)
         # The second step is too short to change the sign of an unknown, where c may end.
-        for h in steps * moved, self._share * np.abs(x) * moved:
-            change = c(x + h) - c(x - h)
-            if h[moved].all() and np.isfinite(change).all():
-                return change, 2 * h[moved], False
-        return c(x + self._share**2 * moved) - value, self._share**2, True
+        for h in steps, self._share * np.abs(x) * moved:
+            if h[moved].all() and self._fits(x, h):
+                change = c(x + h) - c(x - h)
+                if np.isfinite(change).all():
+                    return change, 2 * h, False
+        return c(x + self._share * inward) - value, self._share * inward, True
+
+    def _fits(self, x: Array, h: Array) -> bool:
+        inside = (self._bounds.lower <= x - h) & (x + h <= self._bounds.upper)
+        return bool(inside[h != 0].all())
+
+    def _rounding(self, value: Array, terms: Array | float = 0.0) -> Array:
+        """The error in c. Its value may be what is left of larger terms, of size 1 or these."""
+        return ROUNDINGS * self._epsilon * (1 + np.abs(value) + terms)
 
 
 def _relative_steps(name: str, given: Any, size: int) -> Array:

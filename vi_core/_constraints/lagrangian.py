@@ -10,6 +10,7 @@ import numpy as np
 
 from vi_core._base.arrays import Array, Operator
 from vi_core._constraints.rows import read
+from vi_core.prox.base import ProxMap
 from vi_core.prox.separable import Box, Shrink
 
 
@@ -23,8 +24,9 @@ class Lagrangian:
         differenced: Whether finite differences stand in for a Jacobian.
     """
 
-    def __init__(self, constraints: list[Any], x: Array) -> None:
-        self._parts = [read(f"constraints[{i}]", given, x) for i, given in enumerate(constraints)]
+    def __init__(self, constraints: list[Any], x: Array, prox: ProxMap) -> None:
+        bounds = Box(*prox.extent(x.size))
+        self._parts = [read(f"constraints[{i}]", c, x, bounds) for i, c in enumerate(constraints)]
         self._cuts = np.cumsum([part.low.size for part in self._parts])[:-1]
         low, high = np.hstack([(part.low, part.high) for part in self._parts])
         self.size = x.size

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from vi_core._base.arguments import real_array, require_callable
-from vi_core._base.arrays import Array, Shape
+from vi_core._base.arguments import is_operator, real_array, real_sparse, require_callable
+from vi_core._base.arrays import Array, Shape, unmasked
 from vi_core._base.guards import is_domain_error
 from vi_core._constraints.differences import Differences
-from vi_core.prox.separable import intervals
+from vi_core.prox.separable import Box, intervals
 
 # From x to c(x) and the transpose of its Jacobian, which may be sparse.
 Linearised = Callable[[Array], tuple[Array, Any]]
@@ -43,7 +43,7 @@ def listed(constraints: Any) -> list[Any]:
     return list(constraints) if several else [constraints]
 
 
-def read(name: str, given: Any, x: Array) -> Rows:
+def read(name: str, given: Any, x: Array, bounds: Box) -> Rows:
     """The rows of one constraint, checked at the start x. Errors call it `name`."""
     from scipy.optimize import LinearConstraint, NonlinearConstraint
 
@@ -58,7 +58,7 @@ def read(name: str, given: Any, x: Array) -> Rows:
         raise ValueError(f"{name} cannot be kept feasible on the way: only bounds and prox are")
     if isinstance(given, LinearConstraint):
         return _linear(name, given, x)
-    return _nonlinear(name, given, x)
+    return _nonlinear(name, given, x, bounds)
 
 
 def _from_dictionary(name: str, given: Mapping[str, Any]) -> Any:
@@ -90,7 +90,7 @@ def _from_dictionary(name: str, given: Mapping[str, Any]) -> Any:
 def _linear(name: str, given: Any, x: Array) -> Rows:
     from scipy import sparse
 
-    A = sparse.csr_array(given.A, dtype=float) if sparse.issparse(given.A) else np.array(given.A)
+    A = real_sparse(f"{name}.A", given.A) if sparse.issparse(given.A) else 1.0 * unmasked(given.A)
     entries = A.data if sparse.issparse(A) else A
     real_array(f"{name}.A", np.append(entries, 0))  # The 0 lets a matrix without entries pass.
     if A.shape[1] != x.size:
@@ -101,13 +101,13 @@ def _linear(name: str, given: Any, x: Array) -> Rows:
     return Rows(lambda x: (A @ x, transposed), lambda x: norms, low, high)
 
 
-def _nonlinear(name: str, given: Any, x: Array) -> Rows:
+def _nonlinear(name: str, given: Any, x: Array, bounds: Box) -> Rows:
     require_callable(f"{name}.fun", given.fun, "x")
     if not callable(given.jac) and given.jac not in ("2-point", "3-point", "cs"):
         raise ValueError(f"{name}.jac must be a function, '2-point', '3-point' or 'cs'")
-    sample = _sample(given.fun, x)
+    sample = _sample(given.fun, x, bounds)
     count = sample.size
-    differences = None if callable(given.jac) else Differences(name, given, sample, x.size)
+    differences = None if callable(given.jac) else Differences(name, given, sample, bounds)
 
     def c(x: Array) -> Array:
         return _call(f"{name}.fun", given.fun, x, (count,))
@@ -141,14 +141,14 @@ def _column_norms(A: Any) -> Array:
     return np.sqrt((A * A).sum(axis=0))
 
 
-def _sample(fun: Callable[[Array], Any], x: Array) -> np.ndarray:
+def _sample(fun: Callable[[Array], Any], x: Array, bounds: Box) -> np.ndarray:
     """A value of `fun`, which shows its number of rows and its precision."""
     try:
         return np.asarray(fun(x.copy()))
     except (ArithmeticError, ValueError) as error:
         if not is_domain_error(error):
             raise
-        return np.asarray(fun(x / 2 + 0.5))  # Where the loop will look for another start.
+        return np.asarray(fun(bounds(x / 2 + 0.5)))  # Where the loop will look for another start.
 
 
 def _call(name: str, function: Callable[[Array], Any], x: Array, shape: Shape) -> Any:
@@ -161,7 +161,9 @@ def _call(name: str, function: Callable[[Array], Any], x: Array, shape: Shape) -
         if not is_domain_error(error):
             raise
         return np.full(shape, np.nan)
-    value = sparse.csr_array(value) if sparse.issparse(value) else np.array(value, x.dtype)
+    if is_operator(value):
+        raise TypeError(f"{name} must return a dense or sparse matrix, not an operator")
+    value = real_sparse(name, value) if sparse.issparse(value) else unmasked(value).astype(x.dtype)
     # A single row or column may come in any shape. A matrix may not, as it could be transposed.
     is_matrix = len(shape) > 1 and min(shape) > 1
     if value.shape != shape and (is_matrix or math.prod(value.shape) != math.prod(shape)):

@@ -138,12 +138,7 @@ class Diagnosis:
         """After any other method there is `auto` to try. After `auto`, F itself is tested."""
         system = self._system
         x = self._recorder.best.x[: system.size]
-        no_multipliers = np.zeros(system.x0.size - system.size)
-
-        def F(x: Array) -> Array:
-            return system.F.evaluate(np.append(x, no_multipliers))[: system.size]
-
-        pairs = compared_pairs(F, system.own_prox, x, PAIRS, seed=0)
+        pairs = compared_pairs(system.own_F, system.own_prox, x, PAIRS, seed=0)
         if solver.name == "auto" and any(disproves for _, _, disproves in pairs):
             return Plain.NOT_MONOTONE
         sizes = np.abs(x[x != 0])

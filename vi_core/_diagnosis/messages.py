@@ -31,7 +31,7 @@ EVENTS = {
     Status.NOT_FINITE: "F, prox or the residual returned NaN or infinity.",
     Status.STALLED: "The iterates stopped making progress before the problem was solved.",
     Status.STOPPED: "The callback or the method ended the run.",
-    Status.INTERRUPTED: "Interrupted. Pass x as x0 to continue.",
+    Status.INTERRUPTED: "Interrupted. To go on from here, pass this result as x0.",
     Status.INFEASIBLE: "The constraints are infeasible.",
 }
 NO_SOLUTION = "The problem may have no solution: check the signs in F, or bound the feasible set."
@@ -148,8 +148,9 @@ def _explanation(cause: Cause, solve: Circumstances) -> list[str]:
         case Plain.NO_SAFE_STEP:
             return ["F rotates, and then this method may fail at any step. Try method='auto'."]
         case StepTooLong(longest):
-            cure = f"Try one below {longest:.2g}, or method='auto', which finds its own."
-            return ["The step is too long for the slope of F.", cure]
+            need = f"It has to be below {longest:.2g}, and even that may not be enough."
+            cure = "Try method='auto', which finds its own."
+            return ["The step is too long for the slope of F.", need, cure]
         case Plain.STEP_TOO_SHORT:
             return ["The fixed step is far too short to move x.", try_auto]
 
@@ -165,7 +166,7 @@ def _explanation(cause: Cause, solve: Circumstances) -> list[str]:
                 _limits(solve),
             ]
         case Plain.STILL_FALLING:
-            return ["Raise max_iter, or continue from x.", try_auto, _limits(solve)]
+            return ["Raise max_iter.", try_auto, _limits(solve)]
         case Unknown(spread):
             return [
                 "The cause is unknown.",

@@ -35,6 +35,7 @@ class ConvergenceTest:
         row_tol: The largest error of a row, in its own units, that counts as solved. It is infinite
             for a problem that has its own stopping test.
         size_of_F: With constraints, the norm of F near the start. Otherwise 0.
+        first_residual: What `rtol` is a share of. A continued solve keeps the earlier one's.
     """
 
     measure: Measure
@@ -43,6 +44,7 @@ class ConvergenceTest:
     tol: float
     row_tol: float = math.inf
     size_of_F: float = 0.0
+    first_residual: float = 0.0
 
     def quick_residual(self, x: Array, Fx: Array) -> float:
         """The residual in float64. One that meets the tolerance still has to be confirmed."""
@@ -105,9 +107,10 @@ def measured_start(system: System, tol: float, rtol: float) -> tuple[Point, Conv
     if not math.isfinite(residual):
         return Point(x, Fx, residual), test
 
-    test = replace(test, tol=max(tol, rtol * residual))
+    first = max(residual, system.earlier.first_residual) if system.earlier else residual
+    test = replace(test, tol=max(tol, rtol * first), first_residual=first)
     if system.row_by_row:
-        asked = max(rtol, tol / max(1.0, residual))
+        asked = max(rtol, tol / max(1.0, first))
         test = replace(test, row_tol=max(LEAST_ROW_TOL, ROW_MARGIN * asked))
     if isinstance(system.measure, JointResidual):
         size = _size_of_F(system, x, Fx) if system.plain_residual else 0.0
@@ -120,9 +123,11 @@ def measured_start(system: System, tol: float, rtol: float) -> tuple[Point, Conv
 
 def _size_of_F(system: System, z: Array, Fz: Array) -> float:
     """The norm of the caller's F at the start z or, if it is small there, some way off."""
+    if earlier := system.unchanged(Fz):
+        return earlier.size_of_F
     n = system.size
-    if (size := norm(Fz[:n])) >= 1:
+    size = 0.0 if z[n:].any() else norm(Fz[:n])  # Multipliers would hide F.
+    if size >= 1:
         return size
-    points = (np.append(x, z[n:]) for x in points_around(system.own_prox, z[:n], 1.0))
-    sizes = (norm(system.F.evaluate(point)[:n]) for point in points)
+    sizes = (norm(system.own_F(x)) for x in points_around(system.own_prox, z[:n], 1.0))
     return max([size, *filter(np.isfinite, sizes)])

@@ -2,34 +2,27 @@
 
 import inspect
 from collections.abc import Callable
-from typing import Any
-
-import numpy as np
 
 from vi_core._base.arguments import require_callable
-from vi_core._base.arrays import Array
+from vi_core._run.system import System
 from vi_core.methods import Iterate
 
 # It is called with each iterate and its residual.
-Observer = Callable[[Iterate, float], None]
+Observer = Callable[[Iterate, float], object]
 
 
-def callback_observer(
-    callback: Callable[..., object], shaped: Callable[[Array], Array]
-) -> Observer:
-    require_callable("callback", callback, "x")
+def callback_observer(callback: Callable[..., object], system: System) -> Observer:
+    """As in SciPy, a sole parameter named `intermediate_result` asks for the whole iterate."""
     try:
-        wants_all = list(inspect.signature(callback).parameters) == ["intermediate_result"]
-    except ValueError:
-        wants_all = False
-
-    def part(value: Any) -> Any:
-        return shaped(value) if isinstance(value, np.ndarray) else value
-
-    def observe(iterate: Iterate, residual: float) -> None:
-        callback(Iterate(*map(part, iterate)) if wants_all else shaped(iterate.x))
-
-    return observe
+        parameters = dict(inspect.signature(callback).parameters)
+    except (TypeError, ValueError):
+        parameters = {}
+    if list(parameters) != ["intermediate_result"]:
+        require_callable("callback", callback, "x")
+        return lambda iterate, residual: callback(system.shaped(iterate.x))
+    if parameters["intermediate_result"].kind is inspect.Parameter.KEYWORD_ONLY:
+        return lambda iterate, residual: callback(intermediate_result=system.shown(iterate))
+    return lambda iterate, residual: callback(system.shown(iterate))
 
 
 class ProgressBar:

@@ -24,7 +24,8 @@ class Recorder:
 
     Attributes:
         x0: The start.
-        best: The point with the least residual.
+        least: The point with the least residual.
+        best: The same, unless the loop has put in one whose rows are better solved.
         previous, last: The last two points.
     """
 
@@ -40,13 +41,15 @@ class Recorder:
     def begin(self, start: Point) -> None:
         self.x0 = start.x
         self.first_residual = start.residual
-        self.best = self.previous = self.last = start
+        self.least = self.best = self.previous = self.last = start
 
     def add(self, point: Point, step: float, nfev: int, rejected: int) -> None:
         self.previous = self.last
         self.last = point
         if point.residual < self.best.residual:
             self.best = point
+            if point.residual < self.least.residual:
+                self.least = point
         self.residuals.append(point.residual)
         self.steps.append(step)
         self._nfev.append(nfev)

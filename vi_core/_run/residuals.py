@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from vi_core._base.arguments import require_callable
-from vi_core._base.arrays import Array, Measure, Shape, norm
+from vi_core._base.arrays import Array, Measure, Shape, norm, unmasked
 from vi_core.prox.base import ProxMap
 from vi_core.prox.foreign import flat_prox
 
@@ -44,7 +44,7 @@ def as_measure(residual: Any, prox: ProxMap, shape: Shape) -> Measure:
     require_callable("residual", residual, "x", "Fx")
 
     def measure(x: Array, Fx: Array, accuracy: float) -> float:
-        value = np.asarray(residual(x.reshape(shape).copy(), Fx.reshape(shape).copy()))
+        value = unmasked(residual(x.reshape(shape).copy(), Fx.reshape(shape).copy()))
         if value.size != 1 or value.item() < 0:
             raise ValueError(f"residual must return one number of at least 0, not {value}")
         return float(value.item())

@@ -15,12 +15,16 @@ class Sizes:
     def __init__(self, x: Array, Fx: Array) -> None:
         self._of_x = np.log2(np.abs(x)).astype(np.float16)
         self._of_F = np.log2(np.abs(Fx)).astype(np.float16)
+        self._probed = np.full(1, -np.inf, np.float16)
 
     def note_x(self, x: Array) -> None:
         np.maximum(self._of_x, np.log2(np.abs(x)), out=self._of_x)
 
     def note_F(self, Fx: Array) -> None:
         np.maximum(self._of_F, np.log2(np.abs(Fx)), out=self._of_F)
+
+    def note_probe(self, change: Array) -> None:
+        self._probed = np.fmax(self._probed, np.log2(change).astype(np.float16))
 
     @property
     def of_x(self) -> Array:
@@ -29,3 +33,8 @@ class Sizes:
     @property
     def of_F(self) -> Array:
         return np.exp2(self._of_F, dtype=float)
+
+    @property
+    def of_rows(self) -> Array:
+        """`of_F`, raised to the changes that probes have shown."""
+        return np.exp2(np.maximum(self._of_F, self._probed), dtype=float)

@@ -10,9 +10,13 @@ from vi_core._base.labels import Labels
 from vi_core._base.operators import Approximate, Counted, Trusted
 from vi_core._constraints.joint_residual import JointResidual
 from vi_core._constraints.lagrangian import Lagrangian
+from vi_core._run.handover import Handover
 from vi_core._run.residuals import NaturalResidual, as_measure
+from vi_core.methods import Iterate
+from vi_core.methods.accelerated.scaling import Units
 from vi_core.prox.blocks import Product
 from vi_core.prox.foreign import flat_prox
+from vi_core.result import RAN_AWAY, Result
 
 # Where F is undefined at x0, as a logarithm is at 0, the start is x0/2 plus one of these.
 START_SHIFTS = (0.5, 0.0, -0.5)
@@ -30,6 +34,8 @@ class System:
         divisor: What the natural residual is divided by, as HpHard's is by 1 + ‖M‖.
         plain_residual: Whether the residual is the natural one, undivided.
         row_by_row: Whether each row must be solved in its own units too.
+        earlier: What the solve that this one continues has left for it, or None.
+        units: Those that `auto` starts with, and keeps up to date.
     """
 
     def __init__(
@@ -60,12 +66,40 @@ class System:
         self.x0 = into_domain(self.prox, x0.ravel())
         if not np.isfinite(self.x0).all():
             raise ValueError(f"prox must return finite numbers in the shape of x0, {self.shape}")
-        self.constraints = Lagrangian(constraints, self.x0) if constraints else None
+        self.constraints = Lagrangian(constraints, self.x0, self.prox) if constraints else None
         if self.constraints:
             operator = self.constraints.joint(operator)
             exact = exact and self.constraints.joint(exact)
             self._append_multipliers(self.constraints)
         self.F = Counted(operator, exact)
+        self.earlier: Handover | None = None
+        self.units = Units(self.size)
+
+    def continue_from(self, result: Result) -> None:
+        """Take over the multipliers of a result whose x is the start, and what its run learned."""
+        ours = [v.size for v in self.multipliers(self.x0)]
+        theirs = [np.size(v) for v in result.multipliers]
+        if theirs and theirs != ours:
+            raise ValueError(
+                f"x0 is a result with multipliers for constraints of {theirs} rows, but those of "
+                f"this solve have {ours or 'no'} rows. To start from its point alone, pass its .x"
+            )
+        if result.status in RAN_AWAY or theirs != ours:
+            return
+        if theirs:
+            joint = np.concatenate([self.x0[: self.size], *result.multipliers], axis=None)
+            self.x0 = into_domain(self.prox, joint)
+        if result._handover and result._handover.Fx.shape == self.x0.shape:
+            self.earlier = result._handover
+            self.units.d = self.earlier.units
+
+    def unchanged(self, Fx: Array) -> Handover | None:
+        """The earlier solve's findings, if F at the start shows that they still hold."""
+        return self.earlier if self.earlier and np.array_equal(Fx, self.earlier.Fx) else None
+
+    def own_F(self, x: Array) -> Array:
+        """The caller's F alone, with every multiplier at 0."""
+        return self.F.evaluate(np.pad(x, (0, self.x0.size - self.size)))[: self.size]
 
     def _append_multipliers(self, constraints: Lagrangian) -> None:
         dual = constraints.dual_prox
@@ -93,6 +127,11 @@ class System:
     def shaped(self, z: Array) -> Array:
         """A copy of the caller's unknowns, in the shape of x0."""
         return z[: self.size].reshape(self.shape).copy()
+
+    def shown(self, iterate: Iterate) -> Iterate:
+        """The iterate as the caller sees it, with every vector `shaped`."""
+        parts: list[Any] = [self.shaped(p) if isinstance(p, np.ndarray) else p for p in iterate]
+        return Iterate(*parts)
 
     def multipliers(self, z: Array) -> list[Array]:
         """A copy of the multipliers, with an array for each constraint."""

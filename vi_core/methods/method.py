@@ -27,6 +27,7 @@ class Method:
             gives it. It is 0 if no step is safe, and None for an adaptive method.
         limit_is_safe: Whether τL may equal that bound.
         checks: For each option, a function of its name and value that returns the value or raises.
+        learns_units: Whether it takes `units`, which the solve supplies and is no option.
     """
 
     name: str
@@ -37,6 +38,7 @@ class Method:
     step_limit: float | Callable[..., float] | None = None
     limit_is_safe: bool = False
     checks: Mapping[str, Callable[[str, Any], Any]] = field(default_factory=dict)
+    learns_units: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class Solver:
 
     Attributes:
         name: The method's name.
-        iteration: The generator, as a function of (F, prox, x0).
+        iteration: The generator, as a function of (F, prox, x0, units).
         step_limit: The bound on τL, if it is a fixed-step method of ours.
         chooses_first_step: Whether the caller left the first step to it.
     """

@@ -13,6 +13,7 @@ from vi_core._base.arguments import real_number
 from vi_core._base.arrays import Array, Operator, Prox
 from vi_core.methods import averaged, classical, golden, linesearch
 from vi_core.methods.accelerated import anderson, auto
+from vi_core.methods.accelerated.scaling import Units
 from vi_core.methods.iterate import Iterate
 from vi_core.methods.method import Iteration, Method, Solver
 
@@ -86,6 +87,8 @@ def bind(method: Method, step: float | None, options: dict[str, Any]) -> Solver:
     chooses_first_step = step is None
     name = method.name
     parameters = list(inspect.signature(method.iteration).parameters.values())
+    if method.learns_units:
+        parameters.pop()
     if len(parameters) < FIRST_OPTION:
         raise TypeError(f"method {name!r} must take the arguments (F, prox, x0, step)")
     default_step = parameters[FIRST_OPTION - 1].default
@@ -104,14 +107,17 @@ def bind(method: Method, step: float | None, options: dict[str, Any]) -> Solver:
             raise TypeError(f"unknown option {option!r} for method {name!r}: {has}{hint}")
     checked = options | _checked(method, options)
 
-    def start(F: Operator, prox: Prox, x0: Array) -> Iterator[Iterate]:
-        return method.iteration(F, prox, x0, step, **checked)
+    def start(F: Operator, prox: Prox, x0: Array, units: Units) -> Iterator[Iterate]:
+        shared = {"units": units} if method.learns_units else {}
+        return method.iteration(F, prox, x0, step, **checked, **shared)
 
     iteration = start if METHODS.get(name) is method else partial(_vetted, name, start)
     return Solver(name, iteration, step_limit(method.iteration, options), chooses_first_step)
 
 
-def _vetted(name: str, start: Iteration, F: Operator, prox: Prox, x0: Array) -> Iterator[Iterate]:
+def _vetted(
+    name: str, start: Iteration, F: Operator, prox: Prox, x0: Array, units: Units
+) -> Iterator[Iterate]:
     """A caller's iterates, checked, and copied because the method may update them in place.
 
     Their Fx is taken from the method's own recent calls, or else left to the loop: a value from
@@ -124,7 +130,7 @@ def _vetted(name: str, start: Iteration, F: Operator, prox: Prox, x0: Array) -> 
         recent.appendleft((x.copy(), Fx.copy()))
         return Fx
 
-    iterates = start(watched_F, prox, x0.copy())
+    iterates = start(watched_F, prox, x0.copy(), units)
     if not isinstance(iterates, Iterator):
         raise TypeError(f"method {name!r} must yield its iterates, not return them")
     for iterate in iterates:

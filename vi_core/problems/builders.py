@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vi_core._base.arguments import real_array, require_callable
-from vi_core._base.arrays import Array, Shape
+from vi_core._base.arguments import is_operator, real_array, real_sparse, require_callable
+from vi_core._base.arrays import Array, Shape, unmasked
 from vi_core._base.labels import Labelled, labels_of, matching
 from vi_core.problems.compact import DenseAffine
 from vi_core.problems.problem import Problem
@@ -33,9 +33,9 @@ def affine(
 ) -> Problem:
     """F(x) = Mx + q, which is monotone when M + Mᵀ is positive semidefinite.
 
-    M is a dense array, a sparse one or a `LinearOperator`. The start defaults to 0. For a matrix,
-    `lipschitz` defaults to a cheap upper bound on ‖M‖₂, so a fixed step made from it is safe but
-    may be short.
+    M is a dense array, a sparse one, or an operator that SciPy's `aslinearoperator` takes. The
+    start defaults to 0. For a matrix, `lipschitz` defaults to a cheap upper bound on ‖M‖₂, so a
+    fixed step made from it is safe but may be short.
 
     With `compact=True`, `problem.solve` multiplies mostly by a 16-bit copy of a dense M, and
     confirms its result with M itself. That pays from about 1000 unknowns, if the entries of each
@@ -48,7 +48,7 @@ def affine(
         array([2., 0.])
     """
     from scipy import sparse
-    from scipy.sparse.linalg import LinearOperator
+    from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
     labels = matching("the rows and columns of M", labels_of(M)[:1], labels_of(M)[1:])
     labels = matching("M and q", labels, labels_of(q)[:1])
@@ -57,13 +57,14 @@ def affine(
     offset = offset.ravel() if offset.shape[1:] == (1,) else offset
     if not isinstance(compact, bool | np.bool_):
         raise TypeError(f"compact must be True or False, not {compact!r}")
-    if compact and (sparse.issparse(M) or isinstance(M, LinearOperator)):
+    if compact and (sparse.issparse(M) or is_operator(M)):
         raise ValueError(f"compact=True needs a dense M, not a {type(M).__name__}")
     if sparse.issparse(M):
-        M = sparse.csr_array(M)
+        M = real_sparse("M", M)
         real_array("M", np.append(M.data, 0))
-        M = M.astype(float)
-    elif not isinstance(M, LinearOperator):
+    elif is_operator(M):
+        M = aslinearoperator(M)
+    else:
         M = np.ascontiguousarray(np.atleast_2d(real_array("M", M)))
     if offset.ndim != 1 or M.shape != (offset.size, offset.size):
         raise ValueError(
@@ -129,10 +130,11 @@ def _descent_ascent(
         returned = gradient(*_halves(z.copy(), shapes))
         like = start.values
         matching(f"{name[-1]}0 and the value of {name}", start.axes, labels_of(returned))
-        value = np.array(returned)
+        value = unmasked(returned)
         if value.shape != like.shape and not value.size == like.size == 1:
             raise ValueError(f"{name} returned shape {value.shape}, not {like.shape}")
-        parts.append(value.ravel())
+        # An integer can wrap when it changes its sign.
+        parts.append(value.astype(float if value.dtype.kind in "iu" else value.dtype).ravel())
     return np.concatenate([parts[0], -parts[1]])
 
 

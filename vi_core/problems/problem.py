@@ -68,6 +68,10 @@ class Problem:
 
     def solve(self, x0: Any = None, **keywords: Any) -> Result:
         """`vi_core.solve` on this problem, with the same keywords, from `x0` if one is given."""
+        return solve(**self._arguments(x0, keywords))
+
+    def _arguments(self, x0: Any, keywords: dict[str, Any]) -> dict[str, Any]:
+        """These keywords of `solve`, completed by the problem's own."""
         own = {name: getattr(self, name) for name in ("constraints", "args", "rtol")}
         own = {name: value for name, value in own.items() if value}
         keywords = own | {"bounds": self.bounds, "max_iter": self.max_iter} | keywords
@@ -80,12 +84,17 @@ class Problem:
             keywords["residual"] = self.residual
             if isinstance(self.residual, NaturalResidual):  # It follows a reassigned prox.
                 keywords["residual"] = replace(self.residual, prox=None)
+        F = self.F.for_one_solve() if isinstance(self.F, Trusted) else self.F
+        return dict(F=F, x0=self._start(x0), prox=self.prox, **keywords)
+
+    def _start(self, x0: Any) -> Any:
+        """`x0`, or else the problem's own, with the problem's labels."""
+        if isinstance(x0, Result):
+            return replace(x0, x=self._start(x0.x))
         start = self.x0 if x0 is None else real_array("x0", x0)
         if start.shape != self.x0.shape:
             raise ValueError(f"x0 must have shape {self.x0.shape}, not {start.shape}")
-        labels = matching("x0 and the problem", labels_of(x0), self._labels)
-        F = self.F.for_one_solve() if isinstance(self.F, Trusted) else self.F
-        return solve(F, Labelled(start, labels), self.prox, **keywords)
+        return Labelled(start, matching("x0 and the problem", labels_of(x0), self._labels))
 
     def _step_times_L(self, method: Method, limit: float) -> float:
         if method.limit_is_safe:

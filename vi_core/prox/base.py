@@ -6,14 +6,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from vi_core._base.arrays import EPSILON, Array, Prox, Shape, norm
+from vi_core._base.arrays import EPSILON, VANISHING_STEP, Array, Prox, Shape, norm
 from vi_core._base.labels import Labels, matching
 
 # `gap` lengthens its step by this factor at a time, up to this, which outweighs any usable x.
 STEP_GROWTH = 1e3
 LONGEST_STEP = 1e100
-# The longest step of `Domain`. It is too short for g's own slope to move any unknown.
-DOMAIN_STEP = 1e-30
 
 
 class ProxMap(ABC):
@@ -37,6 +35,10 @@ class ProxMap(ABC):
         """The same map for the flattened form of an x with this shape and these labels."""
         matching("x0 and the data of prox", labels, self.labels)
         return self
+
+    def extent(self, size: int) -> tuple[Array, Array]:
+        """The bounds on each unknown, as far as they are known."""
+        return np.full(size, -np.inf), np.full(size, np.inf)
 
     def tied(self, scales: Array) -> Array:
         """These scales for the coordinates, made equal wherever the steps must be."""
@@ -74,7 +76,7 @@ class Domain(ProxMap):
     vector_steps = True
 
     def __call__(self, v: Array, tau: Any = 1.0) -> Array:
-        return self.prox.step(v, np.broadcast_to(DOMAIN_STEP * tau / np.max(tau), v.shape))
+        return self.prox.step(v, np.broadcast_to(VANISHING_STEP * tau / np.max(tau), v.shape))
 
     def tied(self, scales: Array) -> Array:
         return self.prox.tied(scales)

@@ -52,6 +52,12 @@ class Product(ProxMap):
             out[part] = prox.step(whole[part], tau[part]) if vector else prox(whole[part], tau)
         return out.reshape(np.shape(v))
 
+    def extent(self, size: int) -> tuple[Array, Array]:
+        lower, upper = np.empty((2, self.size))
+        for prox, part in self.parts:
+            lower[part], upper[part] = prox.extent(lower[part].size)
+        return lower, upper
+
     def tied(self, scales: Array) -> Array:
         out = np.empty(self.size)
         for prox, part in self.parts:

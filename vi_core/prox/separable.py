@@ -37,6 +37,9 @@ class Orthant(Separable):
     def gap(self, x: Array, Fx: Array, accuracy: float = np.inf) -> Array:
         return np.minimum(x, Fx)
 
+    def extent(self, size: int) -> tuple[Array, Array]:
+        return np.zeros(size), np.full(size, np.inf)
+
 
 def orthant() -> Prox:
     """The projection on {x ≥ 0}.
@@ -71,6 +74,9 @@ class Box(Intervals):
 
     def gap(self, x: Array, Fx: Array, accuracy: float = np.inf) -> Array:
         return _clip(Fx, x - self.upper, x - self.lower)
+
+    def extent(self, size: int) -> tuple[Array, Array]:
+        return np.full(size, self.lower), np.full(size, self.upper)
 
 
 def box(lower: ArrayLike | None, upper: ArrayLike | None) -> Prox:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vi_core._base.arguments import real_array, real_number
+from vi_core._base.arguments import real_array, real_number, real_sparse
 from vi_core._base.arrays import EPSILON, Array, Prox, Shape, norm
 from vi_core._base.labels import Labels, labels_of, matching
 from vi_core.prox.base import ProxMap, fitting, flat
@@ -70,6 +70,9 @@ class Simplex(Formula):
         sums = np.sort(shifted)[:, ::-1].cumsum(axis=1)
         thresholds = (sums - self.total) / np.arange(1, rows.shape[1] + 1)
         return np.maximum(shifted - thresholds.max(axis=1, keepdims=True), 0).reshape(np.shape(v))
+
+    def extent(self, size: int) -> tuple[Array, Array]:
+        return np.zeros(size), np.repeat(self.total, size // np.size(self.total))
 
     def _weighted(self, v: Array, tau: Array) -> Array:
         """max(v − θτ, 0), with the θ that gives the total."""
@@ -183,6 +186,10 @@ def affine(A: ArrayLike, b: ArrayLike) -> Prox:
         >>> vi.prox.affine([[1, -1]], [0])(np.array([3.0, 1.0]), 1.0).round(6)
         array([2., 2.])
     """
+    from scipy import sparse
+
+    if sparse.issparse(A):
+        A = real_sparse("A", A)
     matrix = np.atleast_2d(real_array("A", A.toarray() if hasattr(A, "toarray") else A))
     target = real_array("b", b).ravel()
     if matrix.ndim != 2 or len(matrix) != len(target):

@@ -12,7 +12,7 @@ import numpy as np
 from vi_core._base.arrays import Array, Operator, norm
 from vi_core.methods.accelerated.anderson import aprg_acc
 from vi_core.methods.accelerated.mixing import DampedMixer
-from vi_core.methods.accelerated.scaling import Rescaled, by_distance, by_slopes
+from vi_core.methods.accelerated.scaling import Rescaled, Units, by_distance, by_slopes
 from vi_core.methods.averaged import aprg_adp
 from vi_core.methods.iterate import Iterate
 from vi_core.methods.method import Method
@@ -51,7 +51,9 @@ LEAST_PATIENCE = 10
 CLEARLY_BETTER = 0.9
 
 
-def auto(F: Operator, prox: ProxMap, x0: Array, step: float | None = None) -> Iterator[Iterate]:
+def auto(
+    F: Operator, prox: ProxMap, x0: Array, step: float | None = None, *, units: Units | None = None
+) -> Iterator[Iterate]:
     """aPRG-adp and Anderson steps on u = x / d, with a unit dᵢ for each unknown. Each round has
 
         1. a burst of aPRG-adp, which finds the step τ;
@@ -63,7 +65,8 @@ def auto(F: Operator, prox: ProxMap, x0: Array, step: float | None = None) -> It
     Source: ours, and not the paper's. docs/solving.md has the argument.
     """
     x, Fx = x0, F(x0)
-    d = np.ones_like(x0)
+    units = units or Units(x0.size)
+    d = np.ones_like(x0) if units.d is None else prox.tied(units.d)
     rng = np.random.default_rng(0)
     affordable = int(MEMORY_BYTES / (DampedMixer.kept * x0.nbytes))
     longest = max(SHORTEST_MEMORY, min(LONGEST_MEMORY, affordable))
@@ -77,7 +80,8 @@ def auto(F: Operator, prox: ProxMap, x0: Array, step: float | None = None) -> It
         if prox.vector_steps:
             d = by_distance(prox, d, x - began)
             for _ in range(LATER_SWEEPS if count else FIRST_SWEEPS):
-                d = by_slopes(F, prox, d, x, Fx, x - began, rng)
+                d = by_slopes(F, prox, d, x, Fx, x - began, rng, units.unknowns)
+            units.d = d
         step = None  # In new units the old step means nothing.
         length = max(BURST, wasted)
         memory = min(memory + memory // 3, longest)
@@ -86,7 +90,7 @@ def auto(F: Operator, prox: ProxMap, x0: Array, step: float | None = None) -> It
         yield scaled.iterate(iterate.step, iterate.rejected)
 
 
-AUTO = Method("auto", auto, label="auto", color="#7B2FF7", linestyle="-.")
+AUTO = Method("auto", auto, label="auto", color="#7B2FF7", linestyle="-.", learns_units=True)
 
 
 def burst(scaled: Rescaled, step: float | None, length: int) -> Generator[Iterate, None, float]:

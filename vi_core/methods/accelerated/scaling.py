@@ -4,6 +4,7 @@ With x = d ∘ u, the operator u ↦ d ∘ F(d ∘ u) is monotone too. One step 
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
@@ -19,12 +20,29 @@ FINEST_PROBE = 1e-12
 WIDEST_PROBE = 1e-4
 # A change of F below this share of it is rounding error.
 ROUNDING = 1e-13
+# At their bounds, unknowns can be nudged only inwards. In a constraint that sums n of them, the
+# nudges then add up to n, where its slope is √n. That shows as a change which is this many times
+# the difference between opposite nudges, in which they do cancel.
+ONE_SIDED = 10
 # An unknown that stood still counts as having moved this share of the mean. It may be needed later.
 LEAST_MOVE = 0.003
 # The most that one sweep changes a step. A probe that hits a wall would else freeze its unknown.
 LARGEST_CHANGE = 1e4
 # No unit is further than this factor from the mean, so that the steps τd² stay finite.
 LARGEST_UNIT = 1e25
+
+
+@dataclass(eq=False)
+class Units:
+    """What `auto` shares with the solve that runs it.
+
+    Attributes:
+        unknowns: The number of the caller's unknowns. Multipliers follow them.
+        d: The units to start with, and then the latest. None means that all are 1.
+    """
+
+    unknowns: int
+    d: Array | None = None
 
 
 class Rescaled:
@@ -47,7 +65,7 @@ class Rescaled:
 
     def F(self, u: Array) -> Array:
         if u is not self.u:
-            self.x = self._d * u
+            self.x = np.clip(self._d * u, *self._prox.extent(u.size))
             self.u = u
         if u is not self._evaluated:
             self.Fx = self._F(self.x)
@@ -68,21 +86,25 @@ def by_distance(prox: ProxMap, d: Array, move: Array) -> Array:
 
 
 def by_slopes(
-    F: Operator, prox: ProxMap, d: Array, x: Array, Fx: Array, move: Array, rng: Generator
+    F: Operator, prox: ProxMap, d: Array, x: Array, Fx: Array, move: Array, rng: Generator, n: int
 ) -> Array:
     """One sweep towards units in which every row of F's Jacobian has the same norm.
 
     The probes shrink with the run's last move: a wider one would miss a slope that is steep only
-    near x, as a root's is.
+    near x, as a root's is. The rows after the first n are constraints.
     """
     scale = _rms(x / d) or 1.0
     squares = np.zeros_like(x)
+    across = np.zeros(x.size - n)
     size = np.clip(_rms(move / d) or math.inf, FINEST_PROBE * scale, WIDEST_PROBE * scale)
     for _ in range(PROBES):
         nudge = size * d * rng.standard_normal(x.size)
-        for sign in 1, -1:  # At a bound, only one of the two moves the unknown.
-            change = F(Domain(prox)(x + sign * nudge, d * d)) - Fx
+        # At a bound, only one of the two moves the unknown.
+        ahead, behind = (F(Domain(prox)(x + way, d * d)) - Fx for way in (nudge, -nudge))
+        for change in ahead, behind:
             squares += np.where(np.isfinite(change), change * change, 0.0)
+        across += (ahead[n:] - behind[n:]) ** 2
+    squares[n:] = np.where(squares[n:] > ONE_SIDED**2 * across, across, squares[n:])
     changes = np.sqrt(squares)
     rounding = ROUNDING * np.abs(Fx)
     seen = (changes > rounding) & (changes < np.inf)
