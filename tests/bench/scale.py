@@ -6,7 +6,6 @@ import sys
 import numpy as np
 
 import vi_core as vi
-from tests import cases
 from tests.bench import alone, header, interleaved, row
 from tests.bench.overhead import bare
 
@@ -35,6 +34,8 @@ def with_peak(function, *arguments):
 
 
 def run():
+    from tests import cases  # Its libraries would count in the memory of the processes below.
+
     header("Peak memory of a whole process", "run", "GB")
     evaluations, peak = alone(with_peak, million)
     row(f"auto on a market of a million firms, {evaluations} evaluations", f"{peak / 1e9:.2f}")
