@@ -134,16 +134,12 @@ def test_it_takes_any_prox_stays_in_its_domain_and_repeats_itself(name):
 
 
 def test_a_change_of_units_does_not_round_x_out_of_its_box():
-    for seed in range(1, 30, 3):
-        problem, points = cases.in_units(seed), []
-        watched = vi.Problem(
-            lambda x, F, points: points.append(x) or F(x),
-            problem.x0,
-            problem.prox,
-            args=(problem.F, points),
-        )
-        solved(watched, 5000)
-        assert (np.abs(points) <= problem.data["unit"]).all()
+    rng, points = np.random.default_rng(0), []
+    slopes, held = np.geomspace(1, 1e6, 200), rng.random(200)
+    low, high = np.where(held < 0.5, [held, held], [[-9], [9]])
+    problem = vi.Problem(lambda x: points.append(x) or slopes * (x - 1), held, prox.box(low, high))
+    solved(problem, 5000)
+    assert ((low <= points) & (points <= high)).all()
 
 
 def test_it_learns_units_from_a_float32_F():

@@ -164,6 +164,35 @@ def test_unknowns_that_F_treats_differently_share_no_units(name):
     assert_allclose(result.x, answer, rtol=1e-5)
 
 
+@pytest.mark.parametrize("total", [3e6, 3e10, 1e15])
+@pytest.mark.parametrize("build", [prox.halfspace, prox.affine, lambda _, b: prox.simplex(b)])
+def test_a_large_budget_is_shared_in_proportion(build, total):
+    needs = np.array([5, 2, 1, 9, 2, 1, 8])
+    g = build(np.ones(7), total)
+    result = vi.solve(lambda x: -needs / x, np.full(7, total / 7), g, method="auto")
+    assert result.success
+    assert_allclose(result.x, total * needs / needs.sum(), rtol=1e-5)
+
+
+@pytest.mark.parametrize("method", ["aprg-adp", "auto"])
+def test_a_row_that_only_the_set_moves_has_a_size_too(method):
+    result = vi.solve(lambda x: [3, 0, -4], np.full(3, 1e7), prox.ball(1e7), method=method)
+    assert result.success and result.nfev < 100
+    assert_allclose(result.x / 1e7, [-0.6, 0, 0.8], atol=1e-6)
+
+
+@pytest.mark.parametrize("stiffness", [0, 1e5])
+def test_a_boundary_row_of_another_kind_does_not_keep_a_tail_unsolved(stiffness):
+    def F(x):
+        heat = x + 0.02 * np.convolve(x, [-1, 2, -1], "same")
+        return np.append(stiffness * (x[0] - 1), heat[1:])
+
+    start = np.eye(1, 300)[0]
+    ours = vi.solve(F, start)
+    plain = vi.solve(F, start, residual=lambda x, Fx: np.linalg.norm(Fx))
+    assert ours.success and ours.nit <= 1.2 * plain.nit
+
+
 def test_a_probe_may_leave_the_table_of_F():
     def F(x):
         if abs(x[1]) > 1e-4:

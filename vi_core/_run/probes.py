@@ -49,11 +49,12 @@ class Probes:
         prox = self._system.prox
         self._probed_at = self._sizes.of_x
         gap = prox.gap(x, Fx)
-        rounding = 0.0 if prox.exact_gap else GAP_ROUNDING * np.abs(x).max()
+        # Where prox couples the rows, the others' force reaches a row through its gap. But the gap
+        # also jumps by F when a probe leaves a face of the set, and it has rounding errors.
+        no_news = np.abs(Fx) + (0.0 if prox.exact_gap else GAP_ROUNDING * np.abs(x).max())
         for y, Fy in self._around(x, self._probed_at, directions):
-            # Where prox couples the rows, the others' force reaches a row through its gap.
-            change = np.maximum(np.abs(Fy - Fx), np.abs(prox.gap(y, Fy) - gap) - rounding) / PROBE
-            self._sizes.note_probe(np.where(change < np.inf, change, 0.0))
+            through_gap = np.abs(prox.gap(y, Fy) - gap) - no_news
+            self._sizes.note_probe(np.maximum(np.abs(Fy - Fx), through_gap) / PROBE)
         if not prox.exact_gap:
             for y in x, prox(x - Fx, 1.0):
                 self.prox_error = np.fmax(self.prox_error, np.abs(into_domain(prox, y) - y))
@@ -73,10 +74,8 @@ class Probes:
             return False
         self._shared_at = largest
         steepness = self._slopes(x, Fx, largest * own) / (S[leading].max() / largest)
-        alike = own & (np.maximum(steepness, 1 / steepness) < UNLIKE)
-        # However flat its row, an unknown of ordinary size is in no huge unit.
-        size = np.minimum(largest / steepness, np.maximum(largest * steepness, min(largest, 1.0)))
-        self._sizes.note_x(np.where(alike, LEADING * size, 0.0))
+        unlike = np.maximum(steepness, 1 / steepness)
+        self._sizes.note_x(np.where(own & (unlike < UNLIKE), LEADING * largest / unlike, 0.0))
         self.measure_rows(x, Fx, DIRECTIONS)
         return True
 

@@ -24,7 +24,9 @@ class Sizes:
         np.maximum(self._of_F, np.log2(np.abs(Fx)), out=self._of_F)
 
     def note_probe(self, change: Array) -> None:
-        self._probed = np.fmax(self._probed, np.log2(change).astype(np.float16))
+        """A change that is not finite says nothing."""
+        logarithm = np.log2(np.where(change < np.inf, change, 0.0))
+        self._probed = np.fmax(self._probed, logarithm.astype(np.float16))
 
     @property
     def of_x(self) -> Array:
