@@ -11,7 +11,7 @@ from vi_core._run.system import System
 from vi_core.methods import Iterate
 from vi_core.methods.method import Iteration, Solver
 from vi_core.methods.steps import NoUsableStep
-from vi_core.problems import Problem
+from vi_core.problems.problem import Problem, require_problem
 from vi_core.solve import prepare
 
 # The keywords of `solve` that only its own loop has a use for.
@@ -43,8 +43,7 @@ def iterate(
         [1.5]
         [1.75]
     """
-    if not isinstance(problem, Problem):
-        raise TypeError("problem must be a Problem: write vi.Problem(F, x0, prox)")
+    require_problem(problem)
     if refused := [name for name in OF_THE_LOOP if name in options]:
         raise TypeError(f"iterate takes no {refused[0]}: your own loop watches the run and ends it")
     arguments = problem._arguments(options.pop("x0", None), options | {"method": method})

@@ -8,7 +8,7 @@ import numpy as np
 
 from vi_core.methods import style
 from vi_core.methods.method import Iteration
-from vi_core.problems import Problem
+from vi_core.problems.problem import Problem, require_problem
 from vi_core.result import Result, Status
 from vi_core.solve import default_method
 
@@ -81,8 +81,7 @@ def race(problem: Problem, methods: Iterable[Entrant], **keywords: Any) -> Race:
         >>> list(vi.race(vi.problems.rotation(), entrants, tol=1e-4).results)
         ['aPRG', 'aPRG-adp (r=0.4)']
     """
-    if not isinstance(problem, Problem):
-        raise TypeError("problem must be a Problem: write vi.Problem(F, x0, prox)")
+    require_problem(problem)
     if isinstance(methods, str | Mapping) or callable(methods):
         raise TypeError(f"methods must be a list, such as [{methods!r}]")
     entrants: dict[str, dict[str, Any]] = {}

@@ -42,14 +42,14 @@ class Differences:
         """At x, where c is `value`. It is sparse if a pattern was given, and NaN if infinite."""
         steps = self._steps(x)
         inward = self._inward(x, steps)
+        cramped = set(self._groups[~self._fits(x, steps)])
         moves = np.empty(x.size)
         on_an_edge = np.zeros(x.size, bool)
         changes = np.empty((self._groups.max() + 1, value.size))
         for group in range(len(changes)):
             moved = self._groups == group
-            changes[group], move, edge = self._change(c, x, value, steps * moved, inward * moved)
-            moves[moved] = move[moved]
-            on_an_edge[moved] = edge
+            found = self._change(c, x, value, moved, steps, inward, group in cramped)
+            changes[group], moves[moved], on_an_edge[moved] = found
         moves[moves == 0] = np.inf  # An unknown that its bounds fix needs no slope.
 
         if self._pattern is None:
@@ -78,28 +78,43 @@ class Differences:
         return np.where(above >= below, np.minimum(steps, above / 4), -np.minimum(steps, below / 4))
 
     def _change(
-        self, c: Operator, x: Array, value: Array, steps: Array, inward: Array
-    ) -> tuple[Array, Array, bool]:
-        """The change of c as the unknowns with a step move, their moves, and if x is on an edge."""
-        moved = steps != 0
+        self,
+        c: Operator,
+        x: Array,
+        value: Array,
+        moved: NDArray[np.bool_],
+        steps: Array,
+        inward: Array,
+        cramped: bool,
+    ) -> tuple[Array, Array | float, bool]:
+        """The change of c as these unknowns move, their moves, and whether x is on an edge of c.
+
+        They are `cramped` if a central difference would leave the bounds.
+        """
         if self._complex:
-            return c(x + COMPLEX_STEP * 1j * moved).imag, COMPLEX_STEP * moved, False
-        if not self._fits(x, steps):
-            near, middle, far = (c(x + k * inward) - value for k in (1, 2, 3))
+            return c(x + COMPLEX_STEP * 1j * moved).imag, COMPLEX_STEP, False
+        if cramped:
+            h = inward * moved
+            near, middle, far = (c(x + k * h) - value for k in (1, 2, 3))
             miss = np.abs(far - 3 * (middle - near))
             if (miss <= SMOOTH * np.abs(far) + self._rounding(value)).all():
-                return 4 * near - middle, 2 * inward, not self._fits(x, self._share * steps)
-        # The second step is too short to change the sign of an unknown, where c may end.
-        for h in steps, self._share * np.abs(x) * moved:
-            if h[moved].all() and self._fits(x, h):
-                change = c(x + h) - c(x - h)
-                if np.isfinite(change).all():
-                    return change, 2 * h, False
-        return c(x + self._share * inward) - value, self._share * inward, True
+                on_a_bound = not self._fits(x, self._share * steps)[moved].all()
+                return 4 * near - middle, 2 * h[moved], on_a_bound
+        else:
+            h = steps * moved
+            if np.isfinite(change := c(x + h) - c(x - h)).all():
+                return change, 2 * h[moved], False
+        # This step is too short to change the sign of an unknown, where c may end.
+        h = self._share * np.abs(x) * moved
+        usable = ((h > 0) & self._fits(x, h))[moved].all()
+        if usable and np.isfinite(change := c(x + h) - c(x - h)).all():
+            return change, 2 * h[moved], False
+        h = self._share * inward * moved
+        return c(x + h) - value, h[moved], True
 
-    def _fits(self, x: Array, h: Array) -> bool:
-        inside = (self._bounds.lower <= x - h) & (x + h <= self._bounds.upper)
-        return bool(inside[h != 0].all())
+    def _fits(self, x: Array, h: Array) -> NDArray[np.bool_]:
+        """Which unknowns can move by h either way."""
+        return (self._bounds.lower <= x - h) & (x + h <= self._bounds.upper)
 
     def _rounding(self, value: Array, terms: Array | float = 0.0) -> Array:
         """The error in c. Its value may be what is left of larger terms, of size 1 or these."""

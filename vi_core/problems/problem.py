@@ -108,6 +108,11 @@ class Problem:
         return f"<{self.name}: {self.x0.size:,} unknowns>"
 
 
+def require_problem(problem: Any) -> None:
+    if not isinstance(problem, Problem):
+        raise TypeError("problem must be a Problem: write vi.Problem(F, x0, prox)")
+
+
 @dataclass(eq=False, repr=False, kw_only=True)
 class PaperProblem(Problem):
     """A problem on which the paper gave some methods another τL than the usual one."""

@@ -186,9 +186,7 @@ def affine(A: ArrayLike, b: ArrayLike) -> Prox:
         >>> vi.prox.affine([[1, -1]], [0])(np.array([3.0, 1.0]), 1.0).round(6)
         array([2., 2.])
     """
-    from scipy import sparse
-
-    if sparse.issparse(A):
+    if hasattr(A, "tocsr"):  # Unlike `issparse`, this spares a dense A the import of SciPy.
         A = real_sparse("A", A)
     matrix = np.atleast_2d(real_array("A", A.toarray() if hasattr(A, "toarray") else A))
     target = real_array("b", b).ravel()
