@@ -77,8 +77,8 @@ print(result.message)
 # the first residual.
 #
 # For a long solve, `progress=True` shows a bar, and interrupting the kernel returns the point that
-# has been reached. To go on from there, pass that result as `x0`. The same saves work when you have
-# changed a parameter a little.
+# has been reached. To go on from there, pass that result as `x0`. That can also save work after a
+# small change to a parameter.
 #
 # | your constraint or term | what to pass as `prox` |
 # |:--|:--|
