@@ -57,7 +57,7 @@ class Outcome:
 
 def run(solver: Solver, system: System, limits: Limits, observers: list[Observer]) -> Outcome:
     """Solve `system`, from its start to the outcome."""
-    recorder = Recorder(system.x0)
+    recorder = Recorder(system.x0, solver.clock)
     try:
         loop = Loop(solver, system, limits, recorder)
         stop = loop.run(limits.max_iter, observers)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from vi_core._base.operators import Trusted
 from vi_core.methods import style
 from vi_core.methods.method import Iteration
 from vi_core.problems.problem import Problem, require_problem
@@ -13,7 +14,13 @@ from vi_core.result import Result, Status
 from vi_core.solve import default_method
 
 Entrant = str | Iteration | Mapping[str, Any]
-AXES = {"iterations": "iteration", "evaluations": "evaluations of $F$", "time": "time (s)"}
+# For each `by` of a plot: the series along its axis, and that axis's label.
+AXES = {
+    "iterations": ("iteration", "iteration"),
+    "evaluations": ("evaluations", "evaluations of $F$"),
+    "time": ("seconds", "time (s)"),
+}
+COLUMNS = ["status", "iterations", "evaluations", "seconds", "residual"]
 
 
 @dataclass(frozen=True)
@@ -39,24 +46,20 @@ class Race:
             name: (str(r.status), r.nit, r.nfev, r.history.seconds.max(initial=0.0), r.residual)
             for name, r in self.results.items()
         }
-        columns = ["status", "iterations", "evaluations", "seconds", "residual"]
-        return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+        return pd.DataFrame.from_dict(rows, orient="index", columns=COLUMNS)
 
     def plot(self, by: str = "evaluations", ax: Any = None) -> Any:
         """Plot the residuals by "iterations", "evaluations" or "time". Returns the axes."""
-        if by not in AXES:
-            raise ValueError(f"by must be one of {', '.join(AXES)}; not {by!r}")
-        import matplotlib.pyplot as plt
-
-        ax = ax or plt.subplots()[1]
-        for index, (name, result) in enumerate(self.results.items()):
+        curves = {}
+        for name, result in self.results.items():
             history = result.history
-            counts = np.arange(1, result.nit + 1)
-            along = {"iterations": counts, "evaluations": history.nfev, "time": history.seconds}
-            ax.semilogy(along[by], history.residual, **style.line(name, index))
-        ax.set(xlabel=AXES[by], ylabel="residual")
-        ax.legend()
-        return ax
+            curves[name] = {
+                "iteration": np.arange(1, result.nit + 1),
+                "evaluations": history.nfev,
+                "seconds": history.seconds,
+                "residual": history.residual,
+            }
+        return plot_curves(curves, by, ax)
 
     def __repr__(self) -> str:
         width = max(map(len, self.results))
@@ -82,11 +85,30 @@ def race(problem: Problem, methods: Iterable[Entrant], **keywords: Any) -> Race:
         ['aPRG', 'aPRG-adp (r=0.4)']
     """
     require_problem(problem)
+    limits = (keywords.get(name, getattr(problem, name)) for name in ("bounds", "constraints"))
+    entrants = labelled(methods, default_method(*limits))
+    for own in entrants.values():  # A misspelt last entrant should not wait for the others.
+        problem.solve(**keywords | own | {"max_iter": 0, "progress": False})
+    warm_up(problem)
+    results = {}
+    for name, own in entrants.items():
+        results[name] = problem.solve(**keywords | own)
+        if results[name].status is Status.INTERRUPTED:
+            break
+    return Race(results)
+
+
+def warm_up(problem: Problem) -> None:
+    """Do now what F does only once, or the first method would be charged for it."""
+    if isinstance(problem.F, Trusted):
+        problem.F.at_once()
+
+
+def labelled(methods: Iterable[Entrant], default: str) -> dict[str, dict[str, Any]]:
+    """Each entrant's own keywords of `solve`, by its label."""
     if isinstance(methods, str | Mapping) or callable(methods):
         raise TypeError(f"methods must be a list, such as [{methods!r}]")
     entrants: dict[str, dict[str, Any]] = {}
-    limits = (keywords.get(name, getattr(problem, name)) for name in ("bounds", "constraints"))
-    default = default_method(*limits)
     for entrant in methods:
         own: dict[str, Any] = dict(entrant) if isinstance(entrant, Mapping) else {"method": entrant}
         name = own.pop("label", None) or _label(own, default)
@@ -94,17 +116,10 @@ def race(problem: Problem, methods: Iterable[Entrant], **keywords: Any) -> Race:
             name += f", step={own['step']}"
         if name in entrants:
             raise ValueError(f"methods holds {name!r} twice: give one of them a 'label'")
-        entrants[name] = keywords | own
-        # A misspelt last entrant should not have to wait for the others to finish.
-        problem.solve(**entrants[name] | {"max_iter": 0, "progress": False})
+        entrants[name] = own
     if not entrants:
         raise ValueError("methods is empty")
-    results = {}
-    for name, settings in entrants.items():
-        results[name] = problem.solve(**settings)
-        if results[name].status is Status.INTERRUPTED:
-            break
-    return Race(results)
+    return entrants
 
 
 def _label(settings: dict[str, Any], default: str) -> str:
@@ -112,3 +127,18 @@ def _label(settings: dict[str, Any], default: str) -> str:
     name = style.label(method) if isinstance(method, str) else getattr(method, "__name__", "own")
     options = ", ".join(f"{k}={v}" for k, v in settings.items() if k not in ("method", "step"))
     return f"{name} ({options})" if options else name
+
+
+def plot_curves(curves: Mapping[str, Mapping[str, Any]], by: str, ax: Any) -> Any:
+    """Plot each method's series "residual" against the series that `by` stands for."""
+    if by not in AXES:
+        raise ValueError(f"by must be one of {', '.join(AXES)}; not {by!r}")
+    import matplotlib.pyplot as plt
+
+    along, xlabel = AXES[by]
+    ax = ax or plt.subplots()[1]
+    for name, look in style.lines(curves).items():
+        ax.semilogy(curves[name][along], curves[name]["residual"], **look)
+    ax.set(xlabel=xlabel, ylabel="residual")
+    ax.legend()
+    return ax

@@ -41,7 +41,7 @@ class History:
         step: The step that made it.
         nfev: Evaluations of F so far.
         rejected: Trial steps that this iteration rejected.
-        seconds: Time so far, without the callback's.
+        seconds: Time so far, without the callback's, or our checks of a caller's method.
 
     Example:
         >>> vi.problems.rotation().solve(method="aprg", max_iter=3).history.step

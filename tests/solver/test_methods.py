@@ -129,3 +129,26 @@ def test_acceleration_keeps_two_vectors_for_each_point_of_memory():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert 40 < peak / slopes.nbytes < 80
+
+
+@pytest.mark.parametrize("method", ["frb-l", "tfbf-l"])
+def test_a_line_search_follows_its_options(method):
+    """For F(x) = x the slope is 1, so a trial passes exactly if it is within the bound."""
+    options = {"step": 0.1, "growth": 1.6, "shrink": 0.5, "bound": 0.3}
+    history = vi.solve(lambda x: x, [1.0], method=method, max_iter=4, **options).history
+    assert_allclose(history.step, [0.16, 0.256, 0.2048, 0.16384])
+    assert list(history.rejected) == [0, 0, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("method", "option", "allowed"),
+    [
+        ("frb-l", {"bound": 0.5}, r"\(0, 0.5\)"),
+        ("tfbf-l", {"bound": 1}, r"\(0, 1\)"),
+        ("tfbf-l", {"shrink": 1}, r"\(0, 1\)"),
+        ("frb-l", {"growth": 0.9}, r"\[1, inf\)"),
+    ],
+)
+def test_a_line_search_refuses_options_outside_its_guarantee(method, option, allowed):
+    with pytest.raises(ValueError, match=f"must lie in {allowed}"):
+        vi.solve(lambda x: x, [1.0], method=method, **option)

@@ -1,7 +1,12 @@
+from collections import Counter
+
+import numpy as np
 import pytest
 
 import vi_core as vi
+from vi_core._base.operators import Trusted
 from vi_core.methods.classical import extragradient
+from vi_core.problems import compact, kernel
 
 
 def test_a_race_gives_a_table_and_a_plot():
@@ -43,3 +48,56 @@ def test_ctrl_c_ends_the_race_and_keeps_its_results():
         "aPRG": "converged",
         "cut": "interrupted",
     }
+
+
+def test_each_guest_has_a_line_of_its_own():
+    def agraal(F, prox, x0, step=0.5):
+        yield from extragradient(F, prox, x0, step)
+
+    guests = [agraal, *({"method": "aprg-adp", "r": r / 10} for r in range(1, 10))]
+    lines = vi.race(vi.problems.rotation(), ["agraal", *guests], max_iter=3).plot().lines
+    assert len({(line.get_color(), str(line._unscaled_dash_pattern)) for line in lines}) == 11
+    assert [line.get_label() for line in lines[:2]] == ["aGRAAL", "agraal"]
+
+
+@pytest.fixture
+def ticks(monkeypatch):
+    """A clock that stands still, unless a test appends to this list."""
+    ticks = []
+    for module in "vi_core._run.recorder", "vi_core.methods.registry":
+        monkeypatch.setattr(f"{module}.perf_counter", lambda: len(ticks))
+    return ticks
+
+
+def test_a_guest_is_not_charged_for_our_copies(ticks):
+    class Costly(np.ndarray):
+        def copy(self):
+            ticks.append("copy")
+            return np.array(self)
+
+    class Checked(vi.Iterate):
+        def _replace(self, **fields):
+            ticks.append("check")
+            return vi.Iterate(*self)._replace(**fields)
+
+    class Own(Trusted):
+        def __call__(self, x):
+            return np.array(x)
+
+    def guest(F, prox, x, step=0.5):
+        while True:
+            ticks.append("work")
+            x = x / 2
+            yield Checked(x, F(x.view(Costly)), step)
+
+    race = vi.race(vi.Problem(Own(), [1.0]), [guest], max_iter=10)
+    assert Counter(ticks) == {"work": 10, "copy": 10, "check": 10}
+    assert race.table().seconds["guest"] == 10
+
+
+def test_the_first_entrant_is_not_charged_for_loading_the_kernel(ticks, monkeypatch):
+    load = kernel.compiled
+    monkeypatch.setattr(kernel, "compiled", lambda: ticks.append("load") or load())
+    problem = vi.problems.affine(np.eye(3), np.ones(3), compact=True)
+    race = vi.race(problem, ["fb"], step=1e-4, max_iter=2 * compact.PLAIN_CALLS)
+    assert ticks == ["load"] and race.table().seconds["FB"] == 0

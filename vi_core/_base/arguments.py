@@ -49,18 +49,24 @@ def is_operator(value: Any) -> bool:
 
 
 def real_number(
-    name: str, value: Any, above: float = 0.0, most: float = math.inf, *, closed: bool = False
+    name: str,
+    value: Any,
+    above: float = 0.0,
+    most: float = math.inf,
+    *,
+    below: float = math.inf,
+    closed: bool = False,
 ) -> float:
-    """`value` as a finite float in (above, most], or in [above, most] if `closed`."""
+    """`value` as a float in (above, most] and in (above, below). If `closed`, it may be `above`."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} must be a real number, not {value!r}")
     number = float(value)
-    if not (math.isfinite(number) and (above < number <= most or (closed and number == above))):
+    if not (number < below and (above < number <= most or (closed and number == above))):
         left = "[" if closed else "("
-        right = ")" if most == math.inf else "]"
-        raise ValueError(f"{name} must lie in {left}{above:g}, {most:g}{right}, not {value}")
+        right = f"{most:g}]" if most < below else f"{below:g})"
+        raise ValueError(f"{name} must lie in {left}{above:g}, {right}, not {value}")
     return number
 
 

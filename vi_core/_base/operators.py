@@ -20,6 +20,10 @@ class Trusted(ABC):
         """What `Problem.solve` evaluates: F itself, or a faster stand-in that keeps a state."""
         return self
 
+    def at_once(self) -> "Trusted":
+        """The same, with all its preparing done now, so that no clock is charged for that."""
+        return self
+
 
 class Approximate(Trusted):
     """An F that trades digits for speed."""

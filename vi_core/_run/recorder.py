@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vi_core._base.arrays import Array
+from vi_core.methods.method import Clock
 from vi_core.result import History
 
 
@@ -29,8 +30,9 @@ class Recorder:
         previous, last: The last two points.
     """
 
-    def __init__(self, x0: Array) -> None:
-        self._clock_began = perf_counter()
+    def __init__(self, x0: Array, clock: Clock) -> None:
+        self._clock = clock
+        clock.began = perf_counter()
         self.residuals = array("d")
         self.steps = array("d")
         self._nfev = array("d")
@@ -54,13 +56,13 @@ class Recorder:
         self.steps.append(step)
         self._nfev.append(nfev)
         self._rejected.append(rejected)
-        self._seconds.append(perf_counter() - self._clock_began)
+        self._seconds.append(perf_counter() - self._clock.began)
 
     @contextmanager
     def clock_stopped(self) -> Iterator[None]:
         stopped = perf_counter()
         yield
-        self._clock_began += perf_counter() - stopped
+        self._clock.began += perf_counter() - stopped
 
     def __len__(self) -> int:
         """The number of iterations."""

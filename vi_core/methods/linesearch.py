@@ -1,24 +1,30 @@
-"""The paper's rivals that find their step by backtracking."""
+"""The paper's rivals that find their step by backtracking, by default as in its tables."""
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
-from vi_core._base.arguments import switch
+from vi_core._base.arguments import real_number, switch
 from vi_core._base.arrays import Array, Operator, Prox, into_domain, norm
 from vi_core.methods.iterate import Iterate
 from vi_core.methods.method import LONG_DASH, Method
 from vi_core.methods.steps import LONGEST, SHORTEST, NoUsableStep, first_step
 
-# These are the settings behind the paper's tables. A rejected step shrinks by the first, and each
-# bound on τL lies just inside its method's limit.
-SHRINK = 0.7
-FRB_BOUND = 0.49
-TSENG_BOUND = 0.99
-TSENG_GROWTH = 1.5
+CHECKS = {
+    "growth": partial(real_number, above=1, closed=True),
+    "shrink": partial(real_number, below=1),
+}
 
 
 def backtrack(
-    F: Operator, prox: Prox, base: Array, x: Array, Fx: Array, step: float, bound: float
+    F: Operator,
+    prox: Prox,
+    base: Array,
+    x: Array,
+    Fx: Array,
+    step: float,
+    shrink: float,
+    bound: float,
 ) -> tuple[Array, Array, float, int]:
     """Shrink τ until y = prox(base − τF(x), τ) has τ‖F(y) − F(x)‖ ≤ bound·‖y − x‖."""
     step = min(step, LONGEST)
@@ -29,17 +35,27 @@ def backtrack(
         Fy = F(y)
         if step * norm(Fy - Fx) <= bound * norm(y - x) < math.inf:
             return y, Fy, step, rejected
-        step *= SHRINK
+        step *= shrink
         rejected += 1
     raise NoUsableStep(Fy)
 
 
-def frb_l(F: Operator, prox: Prox, x0: Array, step: float | None = None) -> Iterator[Iterate]:
+def frb_l(
+    F: Operator,
+    prox: Prox,
+    x0: Array,
+    step: float | None = None,
+    *,
+    growth: float | None = None,
+    shrink: float = 0.7,
+    bound: float = 0.49,
+) -> Iterator[Iterate]:
     """The forward-reflected-backward method with a line search, FRB-L.
 
         yₙ₊₁ = prox(yₙ − τₙF(yₙ) − τₙ₋₁(F(yₙ) − F(yₙ₋₁)))
 
-    τₙ starts at τₙ₋₁/0.7, and shrinks until τₙ‖F(yₙ₊₁) − F(yₙ)‖ ≤ 0.49‖yₙ₊₁ − yₙ‖.
+    τₙ starts at growth·τₙ₋₁, by default τₙ₋₁/shrink. It is multiplied by `shrink` until
+    τₙ‖F(yₙ₊₁) − F(yₙ)‖ ≤ bound·‖yₙ₊₁ − yₙ‖.
 
     Guarantee: it converges if F is locally Lipschitz.
 
@@ -51,23 +67,39 @@ def frb_l(F: Operator, prox: Prox, x0: Array, step: float | None = None) -> Iter
     while True:
         base = y - step * (Fy - F_old)
         F_old = Fy
-        y, Fy, step, rejected = backtrack(F, prox, base, y, Fy, step / SHRINK, FRB_BOUND)
+        trial = growth * step if growth else step / shrink
+        y, Fy, step, rejected = backtrack(F, prox, base, y, Fy, trial, shrink, bound)
         yield Iterate(y, Fy, step, rejected=rejected)
 
 
-FRB_L = Method("frb-l", frb_l, label="FRB-L", color="#56B4E9", linestyle=LONG_DASH)
+FRB_L = Method(
+    "frb-l",
+    frb_l,
+    label="FRB-L",
+    color="#56B4E9",
+    linestyle=LONG_DASH,
+    checks=CHECKS | {"bound": partial(real_number, below=0.5)},
+)
 
 
 def tfbf_l(
-    F: Operator, prox: Prox, x0: Array, step: float | None = None, *, project: bool = False
+    F: Operator,
+    prox: Prox,
+    x0: Array,
+    step: float | None = None,
+    *,
+    growth: float = 1.5,
+    shrink: float = 0.7,
+    bound: float = 0.99,
+    project: bool = False,
 ) -> Iterator[Iterate]:
     """Tseng's forward-backward-forward method with a line search, TFBF-L.
 
         yₙ = prox(xₙ − τₙF(xₙ))
         xₙ₊₁ = yₙ − τₙ(F(yₙ) − F(xₙ))
 
-    τₙ starts at 1.5τₙ₋₁, and shrinks until τₙ‖F(yₙ) − F(xₙ)‖ ≤ 0.99‖yₙ − xₙ‖. `project` moves xₙ₊₁
-    into the domain of g, for an F that is undefined outside it.
+    τₙ starts at growth·τₙ₋₁, and shrinks as FRB-L's does until τₙ‖F(yₙ) − F(xₙ)‖ ≤ bound·‖yₙ − xₙ‖.
+    `project` moves xₙ₊₁ into the domain of g, for an F that is undefined outside it.
 
     Guarantee: it converges if F is locally Lipschitz at the points that it visits.
 
@@ -76,7 +108,7 @@ def tfbf_l(
     x, Fx = x0, F(x0)
     step = step or first_step(F, prox, x0, Fx)
     while True:
-        y, Fy, step, rejected = backtrack(F, prox, x, x, Fx, TSENG_GROWTH * step, TSENG_BOUND)
+        y, Fy, step, rejected = backtrack(F, prox, x, x, Fx, growth * step, shrink, bound)
         x = y - step * (Fy - Fx)
         if project:
             x = into_domain(prox, x)
@@ -85,5 +117,10 @@ def tfbf_l(
 
 
 TFBF_L = Method(
-    "tfbf-l", tfbf_l, label="TFBF-L", color="#332288", linestyle=":", checks={"project": switch}
+    "tfbf-l",
+    tfbf_l,
+    label="TFBF-L",
+    color="#332288",
+    linestyle=":",
+    checks=CHECKS | {"bound": partial(real_number, below=1), "project": switch},
 )

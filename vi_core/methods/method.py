@@ -41,6 +41,13 @@ class Method:
     learns_units: bool = False
 
 
+@dataclass(slots=True)
+class Clock:
+    """A run's time counts from `began`, which moves on by all that is not the method's work."""
+
+    began: float = 0.0
+
+
 @dataclass(frozen=True)
 class Solver:
     """A method with its step and options filled in.
@@ -50,9 +57,11 @@ class Solver:
         iteration: The generator, as a function of (F, prox, x0, units).
         step_limit: The bound on τL, if it is a fixed-step method of ours.
         chooses_first_step: Whether the caller left the first step to it.
+        clock: The time of its run.
     """
 
     name: str
     iteration: Iteration
     step_limit: float | None
     chooses_first_step: bool
+    clock: Clock

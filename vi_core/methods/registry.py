@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Iterator
 from difflib import get_close_matches
 from functools import partial
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from vi_core.methods import averaged, classical, golden, linesearch
 from vi_core.methods.accelerated import anderson, auto
 from vi_core.methods.accelerated.scaling import Units
 from vi_core.methods.iterate import Iterate
-from vi_core.methods.method import Iteration, Method, Solver
+from vi_core.methods.method import Clock, Iteration, Method, Solver
 
 METHODS = {
     method.name: method
@@ -111,33 +112,40 @@ def bind(method: Method, step: float | None, options: dict[str, Any]) -> Solver:
         shared = {"units": units} if method.learns_units else {}
         return method.iteration(F, prox, x0, step, **checked, **shared)
 
-    iteration = start if METHODS.get(name) is method else partial(_vetted, name, start)
-    return Solver(name, iteration, step_limit(method.iteration, options), chooses_first_step)
+    clock = Clock()
+    iteration = start if METHODS.get(name) is method else partial(_vetted, name, start, clock)
+    return Solver(name, iteration, step_limit(method.iteration, options), chooses_first_step, clock)
 
 
 def _vetted(
-    name: str, start: Iteration, F: Operator, prox: Prox, x0: Array, units: Units
+    name: str, start: Iteration, clock: Clock, F: Operator, prox: Prox, x0: Array, units: Units
 ) -> Iterator[Iterate]:
     """A caller's iterates, checked, and copied because the method may update them in place.
 
     Their Fx is taken from the method's own recent calls, or else left to the loop: a value from
-    another point, which is an easy slip, must not pass for a small residual.
+    another point, which is an easy slip, must not pass for a small residual. Our own methods
+    skip all this, so the clock stands still for it.
     """
     recent: deque[tuple[Array, Array]] = deque(maxlen=REMEMBERED_CALLS)
 
     def watched_F(x: Array) -> Array:
         Fx = F(x)
+        stopped = perf_counter()
         recent.appendleft((x.copy(), Fx.copy()))
+        clock.began += perf_counter() - stopped
         return Fx
 
     iterates = start(watched_F, prox, x0.copy(), units)
     if not isinstance(iterates, Iterator):
         raise TypeError(f"method {name!r} must yield its iterates, not return them")
     for iterate in iterates:
+        stopped = perf_counter()
         if not isinstance(iterate, Iterate):
             raise TypeError(f"method {name!r} must yield vi.Iterate(x, Fx, step)")
         x = np.array(iterate.x, dtype=float)
         if x.shape != x0.shape:
             raise ValueError(f"method {name!r} must yield x of shape {x0.shape}, not {x.shape}")
         Fx = next((value for point, value in recent if np.array_equal(point, x)), None)
-        yield iterate._replace(x=x, Fx=Fx)
+        iterate = iterate._replace(x=x, Fx=Fx)
+        clock.began += perf_counter() - stopped
+        yield iterate

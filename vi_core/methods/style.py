@@ -1,5 +1,7 @@
 """One name, colour and line style for each method, in every plot."""
 
+from collections.abc import Iterable
+from itertools import count
 from typing import Any
 
 from vi_core.methods.registry import METHODS
@@ -11,7 +13,15 @@ def line(method: str, guest: int = 0) -> dict[str, Any]:
     """Keywords for Matplotlib's `plot`. `guest` numbers the methods that are not ours."""
     if ours := METHODS.get(method.lower()):
         return {"label": ours.label, "color": ours.color, "linestyle": ours.linestyle}
-    return {"label": method, "color": _GUESTS[guest % len(_GUESTS)], "linestyle": (0, (3, 1))}
+    dots, color = divmod(guest, len(_GUESTS))
+    return {"label": method, "color": _GUESTS[color], "linestyle": (0, (3, 1, *[1, 1] * dots))}
+
+
+def lines(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """A different `line` for each label. Only a label of ours, to the letter, gets its own."""
+    ours = {method.label: line(name) for name, method in METHODS.items()}
+    guests = count()
+    return {text: ours.get(text) or line("", next(guests)) | {"label": text} for text in labels}
 
 
 def label(method: str) -> str:

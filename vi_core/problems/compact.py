@@ -79,11 +79,12 @@ class DenseAffine(Trusted):
         return CompactMatrix(self.M)
 
     def for_one_solve(self) -> Trusted:
-        if not (self.compact and kernel.is_available()):
-            return self
-        if self.q.size < PAYS_AT_ONCE_FROM:
-            return PlainAtFirst(self)
-        return IncrementalAffine(self.matrix, self.q)
+        small = self.compact and self.q.size < PAYS_AT_ONCE_FROM
+        return PlainAtFirst(self) if small and kernel.is_available() else self.at_once()
+
+    def at_once(self) -> Trusted:
+        usable = self.compact and kernel.is_available()
+        return IncrementalAffine(self.matrix, self.q) if usable else self
 
     def __reduce__(self) -> tuple[Any, ...]:
         return DenseAffine, (self.M, self.q, self.compact)
