@@ -172,7 +172,7 @@ lab.table(["τ", "measured rate", "√(1 + τ²/4)"], rows)
 # its proof allows.
 
 # %%
-lab.show(lab.paper.figure(1), "Figure 1: aPRG spirals in, faster than PRG and GRAAL")
+lab.show(lab.figures.figure1(), "Figure 1: aPRG spirals in, faster than PRG and GRAAL")
 
 # %% [markdown]
 # *Figure 1. (a) With the same step, averaging alone ("averaged FB", for forward-backward) spirals

@@ -21,7 +21,8 @@
 # The two bakeries of [notebook 00](00_start_here.ipynb) now become hundreds of firms, each with its
 # own curved costs. Economists call this a Nash–Cournot market, and it is the paper's first large
 # experiment. We build the market, write out aPRG-adp's two main rivals, and race all three on a
-# market of your choice. Then we repeat the paper's Figures 2 to 4 and its Table 1.
+# market of your choice. Then we repeat the paper's Figures 2 to 4 and its Table 1, and ask whether
+# its ranking holds on markets that the authors never saw.
 
 # %% tags=["parameters"]
 m = 500  # The number of firms in your market.
@@ -37,6 +38,7 @@ from numpy.linalg import norm
 from support import lab
 
 import vi_core as vi
+from vi_core import paper
 
 # %% [markdown]
 # ## Each firm produces until one more unit no longer pays
@@ -294,25 +296,43 @@ lab.show(figure, "Three falling residuals, by iterations and by calls of F")
 #
 # ## The paper's experiment
 #
-# From here on we use the paper's settings, whatever you chose above. There are ten markets: five
-# seeds with 500 firms, and five with 1000. The iteration limit is 500,000. The next cell solves the
-# five easier markets, which takes about a minute the first time. The runs on the other five take
-# too long to repeat while you read. They are **recorded**: we read them from files that the same
-# code wrote.
+# From here on we use the paper's settings, whatever you chose above. Its experiment is a **study**:
+# some problems, some methods, and settings for them all. The problems are ten markets, from five
+# seeds with 500 firms and five with 1000. `vi.grid` lists them, by taking every combination of its
+# values.
 
 # %%
-lab.paper.compute("table1", "figure2")
+markets = vi.grid(vi.problems.nash_cournot, m=[500, 1000], seed=[1, 2, 3, 4, 5])
+study = vi.Study(markets, ["frb-l", "agraal", "aprg-adp"], tol=1e-8, max_iter=500_000)
+print("This is the library's paper.table1():", study == paper.table1())
+
+# %% [markdown]
+# The paper also describes two more methods, without giving them columns, so we add those. To compute
+# everything with `study.run()` would take too long while you read. `lab.run` solves the five easier
+# markets, in about a minute the first time. The long runs are **recorded**: it reads them from files
+# that the same code wrote.
+
+# %%
+projected = {"method": "tfbf-l", "project": True, "label": "TFBF-L"}
+table1 = lab.run(study.with_methods("aprg-adp-sr", projected))
+table1
 
 # %% [markdown]
 # ### Figure 2: r = 0.1 is a good choice
 #
-# The authors first tune $r$, on two markets. To keep the six curves apart, we draw the smaller
-# values in the upper row and the larger ones in the lower row, and leave out the shading. The ring
-# marks the published count for $r = 0.1$.
+# The authors first tune $r$, on two markets. That is a study too, in which each value of $r$ counts
+# as a method. Its results come as a pandas `frame`, with a row for each run.
+#
+# To keep the six curves apart, we draw the smaller values in the upper row and the larger ones in
+# the lower row, and leave out the shading. The ring marks the published count for $r = 0.1$.
 
 # %%
-lab.paper.iterations_by_r()
-lab.show(lab.paper.figure(2), "Figure 2: in each panel, r = 0.1 ends first")
+each_r = [{"method": "aprg-adp", "r": r} for r in (0.005, 0.01, 0.05, 0.1, 0.4, 0.7)]
+tuned = lab.run(vi.Study(vi.grid(vi.problems.nash_cournot, m=500, seed=[1, 2]), each_r))
+
+by_r = tuned.frame().pivot(index=["m", "seed"], columns="r", values="iterations")
+lab.table("iterations on the market", by_r.add_prefix("r = ").map(lab.about))
+lab.show(lab.figures.figure2(tuned), "Figure 2: in each panel, r = 0.1 ends first")
 
 # %% [markdown]
 # *Figure 2. On both markets, $r = 0.1$ finishes first, and its neighbours 0.05 and 0.4 are close
@@ -348,7 +368,7 @@ print(f"After that, the steps are {lab.roughly(relief)} times longer.")
 # compare times only between methods.
 
 # %%
-lab.paper.table(1)
+lab.paper_table(table1)
 
 # %% [markdown]
 # The order is the same on every market that gets solved. aPRG-adp needs less than half as many
@@ -367,8 +387,11 @@ lab.paper.table(1)
 # speed thus fell on all of them alike.
 
 # %%
-lab.paper.stalled_runs()
-lab.show(lab.paper.figure(3), "Figure 3: residuals by time; aPRG-adp falls fastest")
+tseng = table1.where(method="TFBF-L").frame()
+least, most = (lab.about(end, ".1e") for end in tseng.residual.agg(["min", "max"]))
+print(f"TFBF-L solves {sum(tseng.status == 'converged')} of the {len(tseng)} markets.")
+print(f"Its final residuals lie between {least} and {most}.")
+lab.show(lab.figures.figure3(table1), "Figure 3: by time, aPRG-adp falls fastest")
 
 # %% [markdown]
 # *Figure 3. aPRG-adp is the fastest, both on a market that gets solved (a) and on one that does not
@@ -380,9 +403,14 @@ lab.show(lab.paper.figure(3), "Figure 3: residuals by time; aPRG-adp falls faste
 #
 # ### Figure 4: aPRG-adp takes longer steps
 
-# %%
-lab.paper.mean_steps()
-lab.show(lab.paper.figure(4), "Figure 4: sawtooths of steps, and their means over time")
+# %% jupyter={"source_hidden": true}
+# Tabulate the mean steps, and draw Figure 4.
+duel, rows = ["aPRG-adp", "aGRAAL"], []
+for firms, draw in (500, 1), (1000, 2):
+    means = [table1.one(m=firms, seed=draw, method=each).mean_step for each in duel]
+    rows.append([f"{firms}/{draw}", *(lab.about(mean, ".1e") for mean in means)])
+lab.table(["mean step on the market", *duel], rows)
+lab.show(lab.figures.figure4(table1), "Figure 4: sawtooths of steps, and their means")
 
 # %% [markdown]
 # *Figure 4. Left: the first 500 steps, with the moving mean of 50 steps. Each lower strip repeats
@@ -395,6 +423,49 @@ lab.show(lab.paper.figure(4), "Figure 4: sawtooths of steps, and their means ove
 # iterations", and the right-hand panels bear that out. (We have smoothed their curves, by drawing
 # the middle of the range in which each moving mean wobbles.)
 #
+# ## Does the ranking survive new seeds?
+#
+# Six solved markets are a small sample, and $r$ was tuned on two of them. So we keep the paper's
+# methods and settings, and draw twenty markets that it never used. With 100 firms each, they take
+# about ten seconds. We then sum up over the seeds, and count the markets on which the iterations
+# come in the order of Table 1.
+
+# %%
+unseen = paper.table1(m=100, seed=range(6, 26)).run(progress=False)
+
+spread = unseen.table("iterations", over="seed").loc[100].unstack()
+lab.table("iterations over 20 seeds", spread.map(lab.about))
+
+count = unseen.table("iterations")
+in_order = (count["aPRG-adp"] < count["FRB-L"]) & (count["FRB-L"] < count["aGRAAL"])
+print(f"The order of Table 1 holds on {lab.about(in_order.sum())} of the 20 markets.")
+
+# %% jupyter={"source_hidden": true}
+# Plot each rival's count over aPRG-adp's, and the performance profile.
+figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.4))
+lead = count.div(count["aPRG-adp"], axis=0).loc[100]
+left.axhline(1, **lab.line("aprg-adp"))
+for rival, marker in ("FRB-L", "D"), ("aGRAAL", "^"):
+    left.plot(lead[rival], marker, color=lab.color(rival), label=rival)
+left.set(xlabel="seed", ylabel="iterations, divided by aPRG-adp's", ylim=(0, None))
+left.set(title="(a) Each market", xticks=range(6, 26, 2))
+left.legend(loc="lower left", ncols=3)
+unseen.profile("evaluations", ax=right).set_title("(b) All twenty, by their work")
+lab.show(figure, "The rivals lie above aPRG-adp's line on all but two markets")
+
+# %% [markdown]
+# *(a) On most markets the rivals need about twice the iterations of aPRG-adp. A mark below the line
+# is a loss for aPRG-adp. (b) A performance profile: for each factor, the share of the markets that a
+# method solves within that factor of the least work. Further up and left is better.*
+#
+# The ranking survives as a rule, but not as a law. With seed 9, FRB-L needs fewer iterations than
+# aPRG-adp, though more calls of $F$. With seed 14, aPRG-adp needs the most iterations of the three.
+# Notice also that the seed matters far more than the method: the hardest of these markets takes over
+# fifty times as long as the easiest.
+#
+# To enter a method of your own, put `.with_methods(your_generator)` before `.run`. The manual's
+# [page on studies](../docs/studies.md) has the rest.
+#
 # ## The growth cap explains about a third of the lead
 #
 # aGRAAL's step can grow by at most 11% per iteration, and aPRG-adp's by 46%. The paper calls this
@@ -406,7 +477,20 @@ lab.show(lab.paper.figure(4), "Figure 4: sawtooths of steps, and their means ove
 # would be nearly as slow as aGRAAL.
 
 # %%
-lab.paper.iterations_by_growth_cap()
+caps = [
+    {"method": "aprg-adp-sr", "rho": cap, "label": f"specific rule, cap {cap:.4g}"}
+    for cap in (10 / 9, 1.25, 11 / 8, 1.45)
+]
+field = ["agraal", *caps, "aprg-adp"]
+box = vi.grid(vi.problems.hphard, feasible="C2", m=500, seed=1)
+capped = lab.recorded(
+    vi.Study(vi.grid(vi.problems.nash_cournot, m=500, seed=2), field),
+    vi.Study(vi.grid(vi.problems.nash_cournot, m=1000, seed=1), field),
+    vi.Study(box, field, tol=1e-10),
+    vi.Study(vi.grid(vi.problems.tomography, seed=1), field, step=1.0, tol=1e-4),
+).table("iterations")
+capped.index = ["market 500/2", "market 1000/1", "HpHard C2 500", "tomography"]
+lab.table("iterations (recorded)", capped.map("{:,}".format))
 
 # %% [markdown]
 # It is not, either on the markets or on the problems of the next two notebooks. With aGRAAL's own
@@ -476,7 +560,9 @@ print(f"The price rises by {price(taxed.x.sum()) - price(untaxed.sum()):.2f}.")
 # is indeed marginal.
 
 # %%
-lab.paper.specific_rule_ratios()
+solved = table1.table("iterations").query("aGRAAL < inf")
+worse = (solved["aPRG-adp-sr"] / solved["aPRG-adp"]).apply(lab.about, spec=".2f")
+lab.table("market", worse.to_frame("iterations of aPRG-adp-sr, over those of aPRG-adp"))
 
 # %% [markdown]
 # ## Sources

@@ -22,7 +22,7 @@
 # HpHard is a standard family of test problems, named after Harker and Pang. Its operator is just a
 # matrix times a vector, plus a constant. This makes it a good place to understand *why* one method
 # beats another. We build the matrix, race the methods on an instance of your choice, and then
-# repeat the paper's Tables 2 and 3 and its Figures 5 and 6.
+# repeat the paper's Tables 2 and 3 and its Figures 5 and 6. Last, we try their rankings on new seeds.
 
 # %% tags=["parameters"]
 m = 200  # The number of unknowns in your run. Up to 500 takes seconds.
@@ -38,6 +38,7 @@ from numpy.linalg import norm
 from support import lab
 
 import vi_core as vi
+from vi_core import paper
 
 # %% [markdown]
 # ## A dense matrix, made of three parts
@@ -198,12 +199,31 @@ lab.show(figure, "Falling residuals of three fixed-step and four adaptive method
 #
 # ## The paper's experiment
 #
-# From here on we use the paper's settings, whatever you chose above. Its instances have up to 5000
-# unknowns, and its iteration limit is 100,000. The next cell computes the shorter runs, which takes
-# a minute or two the first time. The longer runs are recorded.
+# From here on we use the paper's settings, whatever you chose above. Each of its two tables is a
+# [study](04_nash_cournot.ipynb#The-paper's-experiment), with up to 5000 unknowns and a single seed. The
+# fixed steps are those of your run, which the library's HpHard supplies by itself.
 
 # %%
-lab.paper.compute("table2", "table3")
+simplices = vi.grid(vi.problems.hphard, feasible="C1", m=[1000, 3000, 5000], seed=1)
+boxes = vi.grid(vi.problems.hphard, feasible="C2", m=[1000, 3000, 5000], seed=1)
+small_boxes = vi.grid(vi.problems.hphard, feasible="C2", m=[200, 500, 1000], seed=1)
+
+fixed_steps = ["prg", "graal", "aprg"]
+own_steps = ["tfbf-l", "frb-l", "agraal", "aprg-adp"]
+study2 = vi.Study(simplices + small_boxes, fixed_steps, tol=1e-6, max_iter=100_000)
+study3 = vi.Study(simplices + boxes, own_steps, tol=1e-10, max_iter=100_000)
+
+print("The first is the library's paper.table2():", study2 == paper.table2())
+print("The second is its paper.table3():", study3 == paper.table3())
+
+# %% [markdown]
+# To the second we add aPRG-adp-sr, the simpler rule of notebook 04, which the paper draws in Figure
+# 6. The next cell computes the shorter runs, in a minute or two the first time. The longer runs are
+# recorded.
+
+# %%
+table2, table3 = lab.run(study2), lab.run(study3.with_methods("aprg-adp-sr"))
+table2, table3
 
 # %% [markdown]
 # ### Table 2 and Figure 5: with fixed steps, the counts match exactly
@@ -213,10 +233,10 @@ lab.paper.compute("table2", "table3")
 # 07](07_audit.ipynb#How-far-to-trust-our-times) explains.
 
 # %%
-lab.paper.table(2)
+lab.paper_table(table2)
 
 # %%
-lab.show(lab.paper.figure(5), "Figure 5: three curves of one shape; aPRG's ends first")
+lab.show(lab.figures.figure5(table2), "Figure 5: three like curves; aPRG's ends first")
 
 # %% [markdown]
 # *Figure 5. aPRG is first and GRAAL is last, on both sets. Each of our curves ends in the ring that
@@ -235,15 +255,24 @@ lab.show(lab.paper.figure(5), "Figure 5: three curves of one shape; aPRG's ends 
 # %%
 advance = {"prg": 0.41 * 1, "graal": 0.8 * 3 / 8, "aprg": 1.0 * 1 / 2}
 
-rows = []
-for instance, count in lab.paper.fixed_step_counts().items():
-    covered = [count[method] * advance[method] for method in advance]
-    assert max(covered) - min(covered) < 2
-    rows.append([instance, *(f"{value:,.0f}" for value in covered)])
-lab.table(["count × advance", *map(lab.label, advance)], rows)
+solved = table2.table("iterations").droplevel("seed").query("aPRG < inf")
+covered = solved * list(advance.values())
+assert np.ptp(covered.to_numpy(), axis=1).max() < 2
+lab.table("count × advance", covered.map("{:,.0f}".format))
 
-# %%
-lab.show(lab.paper.figure5_rescaled(advance), "Three curves lie on top of each other")
+# %% jupyter={"source_hidden": true}
+# Draw Figure 5 again, against the advance.
+figure, axes = plt.subplots(1, 2, figsize=(9, 3.4))
+for ax, (shape, unknowns) in zip(axes, [("C1", 3000), ("C2", 500)], strict=True):
+    for (name, share), thickness in zip(advance.items(), (8, 4.5, 1.5), strict=True):
+        curve = table2.one(feasible=shape, m=unknowns, method=name).series
+        look = lab.line(name) | {"linewidth": thickness, "linestyle": "-"}
+        along = share * curve["iteration"]
+        lab.plots.decay(ax, along, curve["residual"], look, shaded=False)
+    ax.set(title=f"$C_{shape[1]}$, $m$ = {unknowns}", ylabel=lab.figures.RELATIVE)
+    lab.plots.count_axis(ax, "iteration × advance")
+axes[0].legend()
+lab.show(figure, "Three curves lie on top of each other")
 
 # %% [markdown]
 # *Figure 5 again, with each method's iterations multiplied by its advance. The three curves
@@ -260,23 +289,24 @@ lab.show(lab.paper.figure5_rescaled(advance), "Three curves lie on top of each o
 # trial steps that a line search rejected.
 
 # %%
-lab.paper.table(3)
+lab.paper_table(table3)
 
 # %% [markdown]
 # Counting iterations flatters the line searches, because they call $F$ two or three times per
 # iteration. Nearly all the time goes into the product $Mx$, so the calls of $F$ are the fair
-# measure of work. Here they are, as multiples of aPRG-adp's calls. We add aPRG-adp-sr, the simpler
-# rule of notebook 04.
+# measure of work. Here they are, as multiples of aPRG-adp's calls.
 
 # %%
-lab.paper.calls_of_F()
+work = table3.table("evaluations").droplevel("seed")
+relative = work.div(work["aPRG-adp"], axis=0)
+lab.table("calls of F, relative to aPRG-adp", relative.map(lab.about, spec=".2f"))
 
 # %% [markdown]
 # Figure 6 shows that the clock tells the same story. Its methods ran in turns of a twentieth of a
 # second, so that all of them saw the same computer.
 
 # %%
-lab.show(lab.paper.figure(6), "Figure 6: by time, both aPRG rules lead, then aGRAAL")
+lab.show(lab.figures.figure6(table3), "Figure 6: by time, both aPRG rules lead")
 
 # %% [markdown]
 # *Figure 6. The two aPRG rules are the fastest, aGRAAL comes next, and the two line searches are
@@ -284,6 +314,37 @@ lab.show(lab.paper.figure(6), "Figure 6: by time, both aPRG rules lead, then aGR
 #
 # Our seconds cannot be compared with the published ones, and small gaps can change sides. [Notebook
 # 07](07_audit.ipynb#How-far-to-trust-our-times) says why.
+#
+# ## Do the rankings survive new seeds?
+#
+# Both tables rest on a single seed. We repeat them with twenty others, on both sets. With 50
+# unknowns, these 280 runs take about ten seconds. For each instance, we sort the methods by their
+# iterations, and then we count how often each order occurs.
+
+# %%
+unseen2 = paper.table2(m=50, seed=range(2, 22)).run(progress=False)
+unseen3 = paper.table3(m=50, seed=range(2, 22)).run(progress=False)
+
+for title, unseen in ("Table 2", unseen2), ("Table 3", unseen3):
+    count = unseen.table("iterations")
+    orders = count.apply(lambda row: " < ".join(row.sort_values().index), axis=1)
+    order, times = orders.mode()[0], lab.about(orders.value_counts().max())
+    print(f"{title}: {order}, on {times} of {len(orders)} instances.")
+
+# %% jupyter={"source_hidden": true}
+# Draw the two performance profiles.
+figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.3), sharey=True)
+unseen2.profile("iterations", ax=left).set_title("(a) Fixed steps")
+unseen3.profile("evaluations", ax=right).set(title="(b) Adaptive steps", ylabel="")
+lab.show(figure, "Two profiles, in which aPRG and aPRG-adp form the top edge")
+
+# %% [markdown]
+# *For each factor, the share of the 40 instances that a method solves within that factor of the best
+# method's cost. aPRG and aPRG-adp win every time, so their curves are the top edge.*
+#
+# Both orders are those of the paper's tables. In (a) each curve is nearly one jump, because the
+# advance fixes the ratio of two counts, whatever the matrix. In (b) the ratios do vary with the
+# instance, but no rival comes close.
 #
 # ## Verdict
 
@@ -309,7 +370,7 @@ lab.verdicts("05")
 # %%
 true_L = norm(small.data["M"], 2)
 papers_step, longer_step = 1 / small.lipschitz, 0.99 / true_L
-papers_count = lab.paper.record("table2", m=200, method="aprg").iterations
+papers_count = table2.table("iterations").loc[("C2", 200, 1), "aPRG"]
 
 observed = small.solve(method="aprg", step=longer_step, tol=1e-6).nit
 predicted = papers_count * papers_step / longer_step

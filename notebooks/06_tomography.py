@@ -35,6 +35,7 @@ from scipy import sparse
 from support import lab
 
 import vi_core as vi
+from vi_core import paper
 
 # %% [markdown]
 # ## A scanner measures sums along rays
@@ -207,11 +208,22 @@ lab.live(figure, moment, "A head comes into focus, and then grows grainy", n=whe
 # ## The paper's experiment
 #
 # From here on we use the paper's settings: $256 \times 256$ pixels, 128 angles and 1000 iterations.
-# The next cell computes all three runs, which takes about a minute the first time. The third method
-# is aPRG-adp-sr, the simpler rule of [notebook 04](04_nash_cournot.ipynb).
+# These are the defaults of `vi.problems.tomography`, so its
+# [study](04_nash_cournot.ipynb#The-paper's-experiment) is a short one. All three methods start from the
+# step 1. The third is aPRG-adp-sr, the simpler rule of notebook 04.
 
 # %%
-lab.paper.compute("tomography")
+one_scan = vi.grid(vi.problems.tomography, seed=1)
+study = vi.Study(one_scan, ["agraal", "aprg-adp", "aprg-adp-sr"], step=1.0)
+print("This is the library's paper.tomography():", study == paper.tomography())
+
+# %% [markdown]
+# The next cell computes all three runs, which takes about a minute the first time. None counts as
+# solved, since each is meant to use all its iterations.
+
+# %%
+scanned = lab.run(study)
+scanned
 
 # %%
 full = vi.problems.tomography()
@@ -229,9 +241,16 @@ print(f"The noise is {share:.1%} of the data.")
 # The paper labels its curves $\|F(x_n)\|$. We plot $\|F(y_n)\|$, because that is the value which
 # the methods compute anyway. In (a), each curve follows the lower edge of an oscillating residual.
 
-# %%
-lab.paper.tomography_counts()
-lab.show(lab.paper.figure(7), "Figure 7: three residuals, and two sawtooths of steps")
+# %% jupyter={"source_hidden": true}
+# Tabulate when each run first reaches four residuals, and draw Figure 7.
+levels, rows = (1e-2, 1e-3, 1e-4, 2e-5), []
+for record in scanned.records:
+    reached = [np.flatnonzero(record.series["residual"] <= level) for level in levels]
+    counts = [lab.roughly(at[0] + 1) if at.size else "over 1000" for at in reached]
+    rows.append([record.label, *counts, lab.about(record.mean_step)])
+titles = [f"{level:.0e}" for level in levels]
+lab.table(["iterations to a residual of", *titles, "mean step"], rows)
+lab.show(lab.figures.figure7(scanned), "Figure 7: three residuals, and two sawtooths")
 
 # %% [markdown]
 # *Figure 7. (a) Both aPRG rules are well ahead of aGRAAL. (b) aPRG-adp's steps swing more widely
@@ -249,10 +268,7 @@ lab.show(lab.paper.figure(7), "Figure 7: three residuals, and two sawtooths of s
 
 # %% jupyter={"source_hidden": true}
 # Plot and tabulate the scores.
-scores_of = {
-    method: lab.paper.record("tomography", method=method).series["psnr"]
-    for method in ("agraal", "aprg-adp", "aprg-adp-sr")
-}
+scores_of = {record.label.lower(): record.series["psnr"] for record in scanned.records}
 figure, ax = plt.subplots()
 rows = []
 for method, scores in scores_of.items():
@@ -270,7 +286,9 @@ lab.show(figure, "Three curves of image quality rise to one height and then sink
 # the sooner that happens.*
 
 # %%
-lab.show(lab.paper.tomography_images(), "The phantom, its data and four images of it")
+lab.show(
+    lab.figures.tomography_images(scanned), "The phantom, its data and four images"
+)
 
 # %% [markdown]
 # *The yellow frames enlarge the three small spots near the bottom of the head, in more contrast.
@@ -281,7 +299,7 @@ lab.show(lab.paper.tomography_images(), "The phantom, its data and four images o
 # see this in the **misfit** $\|Ax - b\|$, which for the true image is just the size of the noise.
 
 # %%
-kept = lab.paper.record("tomography", method="aprg-adp").images
+kept = scanned.one(method="aprg-adp").series
 candidates = {"The phantom": truth, "The best image": kept["best"]}
 for name, image in (candidates | {"The last image": kept["last"]}).items():
     error = np.linalg.norm(big_A @ image.ravel() - big_b)
@@ -348,8 +366,7 @@ print(f"With the constraint: {lab.about(psnr(positive, truth), '.1f')} dB.")
 
 # %% jupyter={"source_hidden": true}
 # Show both images, and where each is wrong.
-unconstrained = lab.paper.record("tomography", method="aprg-adp").images["best"]
-pair = {"The best unconstrained": unconstrained, "With the constraint": positive}
+pair = {"The best unconstrained": kept["best"], "With the constraint": positive}
 figure, axes = plt.subplots(2, 2, figsize=(6.6, 6))
 for (top, bottom), (name, image) in zip(axes.T, pair.items(), strict=True):
     lab.plot_image(top, image, f"{name}: {psnr(image, truth):.1f} dB")

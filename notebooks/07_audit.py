@@ -32,11 +32,13 @@ from collections.abc import Callable
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import sympy as sp
 from numpy.linalg import norm
 from support import lab
 
 import vi_core as vi
+from vi_core import paper
 
 lab.count_verdicts()
 
@@ -94,17 +96,29 @@ lab.count_verdicts()
 #
 # To check all 72 on your own computer, run `make verify`, which reads none of our records. Under
 # `make reproduce`, the short runs below are the ones that notebooks 04 to 06 have just computed,
-# and `figures/scorecard.csv` says which those are. All other long studies in this notebook are
-# recorded. The code that tabulates them is in [audit.py](support/display/reports/audit.py) and
-# [race.py](support/display/reports/race.py).
+# and `figures/scorecard.csv` says which those are. Those notebooks write out the paper's
+# [studies](../docs/studies.md). Ours are written out below, and `lab.recorded` reads their runs from
+# the records. If you change one, it computes what is new.
 
-# %%
-lab.audit.agreement()
-lab.show(
-    lab.paper.scorecard(),
-    "Our counts and residuals against the published ones",
-    erratic=True,
+# %% jupyter={"source_hidden": true}
+# Count the runs that agree, and plot ours against the published ones.
+card = lab.tables.scorecard(map(lab.recalled, ["table1", "table2", "table3"]))
+agrees = (card.verdict == "agrees").groupby("Table " + card.table.astype(str))
+tally = pd.DataFrame({"published runs": agrees.size(), "of which agree": agrees.sum()})
+tally.loc["all"] = tally.sum()
+lab.table("", tally)
+
+unsolved = card.query("not published_converged")
+gap = unsolved.residual / unsolved.published_residual
+luck = unsolved.residual / unsolved.median_last_300
+lab.say(
+    f"The {len(gap)} runs that reach the iteration limit end at {gap.min():.2f} to"
+    f" {gap.max():.2f} times the published residual. A residual oscillates, so its last"
+    f" value could be a matter of luck. But ours are {luck.min():.2f} to"
+    f" {luck.max():.2f} times their own median over the last 300 iterations."
 )
+alt = "Our counts and residuals against the published ones"
+lab.show(lab.figures.scorecard_plot(card), alt, erratic=True)
 
 # %% [markdown]
 # *Each mark is one published run. (a) Our counts lie on the diagonal. (b) None is off by much more
@@ -120,8 +134,39 @@ lab.show(
 # matters, we solved the market 500/2 from twenty different first steps.
 
 # %%
-lab.audit.first_step_table()
-lab.show(lab.audit.first_step_figure(), "Twenty counts scatter within each tolerance")
+first_steps = [float(f"{step:.2g}") for step in np.logspace(-5, -1.2, 20)]
+starts = [
+    {"method": name, "step": step}
+    for name in ("frb-l", "agraal", "aprg-adp")
+    for step in first_steps
+]
+easy = vi.grid(vi.problems.nash_cournot, m=500, seed=2)
+started = lab.recorded(vi.Study(easy, starts)).frame()
+
+on_easy = card.query("m == 500 and seed == 2").set_index("method").published_iterations
+started["published"] = started.algorithm.map(lab.label).map(on_easy)
+started["gap"] = started.iterations / started.published - 1
+
+# %% jupyter={"source_hidden": true}
+# Tabulate and plot the gaps.
+figure, axes = plt.subplots(1, 3, figsize=(9, 3), sharey=True)
+rows = []
+for ax, (name, runs) in zip(
+    axes, started.groupby("algorithm", sort=False), strict=True
+):
+    allowed = lab.COUNT_TOLERANCE[name]
+    ax.axhspan(-100 * allowed, 100 * allowed, color="0.92")
+    ax.axhline(0, color="0.5", linewidth=0.8)
+    ax.semilogx(runs.step, 100 * runs.gap, "o", color=lab.color(name), markersize=5)
+    ax.set(title=lab.label(name), xlabel="first step")
+    counts = f"{runs.iterations.min():,} to {runs.iterations.max():,}"
+    within = f"{sum(runs.gap.abs() <= allowed)} of {len(runs)}"
+    theirs = f"{runs.published.max():,}"
+    rows.append([lab.label(name), theirs, counts, within, sum(runs.gap < 0)])
+axes[0].set_ylabel("our count − published (%)")
+titles = "published", "ours", "within the tolerance", "below the published count"
+lab.table(["market 500/2", *titles], rows)
+lab.show(figure, "Twenty counts scatter within each tolerance")
 
 # %% [markdown]
 # *The first step alone moves a count by a few percent. The grey bands are our tolerances.*
@@ -131,7 +176,13 @@ lab.show(lab.audit.first_step_figure(), "Twenty counts scatter within each toler
 # little from ours. The other instances can tell us which.
 
 # %%
-lab.audit.mean_ratios()
+duels = card.query("published_converged and method in ['aGRAAL', 'aPRG-adp']")
+ratios = (duels.iterations / duels.published_iterations).groupby(duels.method)
+summary = ratios.agg(least="min", mean="mean", greatest="max").map(
+    lab.about, spec=".3f"
+)
+summary.insert(0, "solved instances", ratios.size())
+lab.table("our count divided by the published one", summary)
 
 # %% [markdown]
 # On average, our aGRAAL needs only half a percent fewer iterations than the authors'. Most of the
@@ -250,11 +301,32 @@ lab.show(figure, "With noise the curve of long steps breaks off at about 6/L")
 # smaller norm also lengthens the fixed steps, and for those methods this outweighs the rest. Here
 # are both versions, first with fixed steps and then with adaptive ones.
 
-# %%
-lab.audit.as_written(2)
 
 # %%
-lab.audit.as_written(3)
+def both_versions(sizes: dict, methods: list, tol: float, measure: str) -> pd.DataFrame:
+    versions = {}
+    for version, flag in ("as run", {}), ("as written", {"as_written": True}):
+        problems = []
+        for feasible, m in sizes.items():
+            problems += vi.grid(
+                vi.problems.hphard, feasible=feasible, m=m, seed=1, **flag
+            )
+        study = vi.Study(problems, methods, tol=tol, max_iter=100_000)
+        versions[version] = (
+            lab.recorded(study).table(measure).droplevel(["seed", *flag])
+        )
+    costs = pd.concat(versions).reorder_levels([1, 2, 0]).sort_index()
+    return costs.map("{:,}".format).assign(winner=costs.idxmin(axis=1))
+
+
+fixed = ["prg", "graal", "aprg"]
+sizes = {"C1": 1000, "C2": [200, 500]}
+lab.table("iterations", both_versions(sizes, fixed, 1e-6, "iterations"))
+
+# %%
+adaptive = ["tfbf-l", "frb-l", "agraal", "aprg-adp"]
+sizes = {"C1": 1000, "C2": 1000}
+lab.table("calls of F", both_versions(sizes, adaptive, 1e-10, "evaluations"))
 
 # %% [markdown]
 # The counts change a great deal, so a reader who follows the text will not get the tables. But the
@@ -584,7 +656,20 @@ print("For the bound below, c² / ζ is", (cap - 1) / (36 * cap))
 # PRG the same advance, and aPRG's lead is gone.
 
 # %%
-lab.audit.equal_steps()
+swapped = [
+    {"method": "prg", "step_times_L": 0.5},
+    {"method": "aprg", "step_times_L": 0.99},
+]
+first = vi.grid(vi.problems.hphard, feasible="C1", m=1000, seed=1)
+stepped = lab.recorded(
+    vi.Study(first, ["prg", "aprg"], tol=1e-6, max_iter=100_000),
+    vi.Study(first, swapped, tol=1e-6),
+).frame()
+papers_steps = stepped.algorithm.map({"prg": 0.41, "aprg": 1.0})
+stepped["step × ‖M‖"] = stepped.step_times_L.fillna(papers_steps)
+stepped.index = stepped.algorithm.map(lab.label)
+stepped = stepped.sort_values("step × ‖M‖")[["step × ‖M‖", "iterations"]]
+lab.table("HpHard on C1, m = 1000", stepped.map("{:,}".format))
 
 # %% [markdown]
 # aPRG's proof covers that advance for every $F$ and $g$, which PRG's published proof does not. But
@@ -618,7 +703,14 @@ lab.table(["aPRG's step on the rotation", "last step", "outcome", "iterations"],
 # a fair comparison of solvers, but it is no evidence of a good reconstruction.
 
 # %%
-lab.audit.image_quality()
+rows = []
+for record in lab.recorded(paper.tomography()).records:
+    best, last = record.series["psnr"].max(), record.series["psnr"][-1]
+    assert record.series["psnr"].argmax() < 400 and last < best - 1
+    scores = f"{best:.1f} dB", f"{best - last:.1f} dB"
+    rows.append([record.label, f"{record.tail_median:.1e}", *scores])
+titles = "median residual of the last 300 iterations", "best image", "lost by the end"
+lab.table(["method (recorded)", *titles], rows)
 
 # %% [markdown]
 # ## 6. A race on other problems
@@ -642,7 +734,66 @@ lab.audit.image_quality()
 # section 4.
 
 # %%
-lab.show(lab.race.figure(), "A row of dots for each method; aPRG-adp's are mostly at 1")
+families = ["box", "mostly skew", "matrix game", "lasso", "degenerate", "ball"]
+affine = vi.grid(lab.suite, family=families, seed=[200, 201, 202])
+affine += vi.grid(lab.hphard_true_L, feasible=["C1", "C2"], m=100, seed=[11, 12, 13])
+new_markets = vi.grid(vi.problems.nash_cournot, m=100, seed=range(11, 23))
+
+on_their_own = ["frb-l", "agraal", "aprg-adp", "aprg-adp-sr"]
+entrants = ["tfbf-l", *on_their_own]
+for name in "aprg", "prg", "extragradient", "popov", "fbf", "frb", "graal":
+    own = {"psi": 1.618} if name == "graal" else {}
+    for share in 0.99, 0.7, 0.5:
+        step = round(share * lab.step_limit(name, own), 4)
+        entrants.append({"method": name, "step_times_L": step} | own)
+
+stop = {"tol": 1e-6, "max_iter": 100_000}
+race = lab.recorded(
+    vi.Study(affine, entrants, **stop), vi.Study(new_markets, on_their_own, **stop)
+)
+race
+
+# %% [markdown]
+# A failed run costs infinitely much. Each method gets its best step, and then we divide by the
+# winner's cost.
+
+# %%
+raced = race.frame()
+calls = raced.evaluations.where(raced.algorithm != "prg", raced.iterations)
+raced["cost"] = calls.astype(float).where(raced.status == "converged", np.inf)
+raced["kind"] = raced.family.mask(raced.feasible != "", "HpHard").replace("", "markets")
+raced["name"] = raced.algorithm.map(lab.label)
+
+cost = raced.groupby(["kind", "feasible", "seed", "name"]).cost.min().unstack()
+behind = cost.div(cost.min(axis=1), axis=0)
+on_affine, on_markets = behind.drop("markets"), behind.loc["markets"].dropna(axis=1)
+
+# %% jupyter={"source_hidden": true}
+# Draw a row of dots for each method, with a dot for each problem.
+figure, axes = plt.subplots(2, figsize=(7.5, 6.6), sharex=True, height_ratios=[12, 4])
+failure = 2 * behind[behind < np.inf].max(axis=None)
+groups = {"affine problems": on_affine, "markets": on_markets}
+for ax, (title, group) in zip(axes, groups.items(), strict=True):
+    order = group.median().sort_values(kind="stable").index
+    jitter = np.linspace(
+        -0.25, 0.25, len(group)
+    )  # Or equal costs would hide each other.
+    for row, name in enumerate(order):
+        values, color = group[name].to_numpy(), lab.color(name)
+        failed = np.isinf(values)
+        ax.semilogx(values, row + jitter, "o", color=color, markersize=3.5, alpha=0.8)
+        ax.plot([failure] * failed.sum(), row + jitter[failed], "x", color=color)
+        ax.vlines(np.median(values), row - 0.4, row + 0.4, color="k")
+    names = [f"{name} ({sum(group[name] == 1)})" for name in order]
+    ax.set_yticks(range(len(order)), names)
+    ax.set(title=f"{len(group)} {title}", ylim=(len(order) - 0.4, -0.6))
+    ax.grid(False, axis="y")
+ticks = [tick for tick in (1, 2, 5, 10, 20, 50, 100) if tick < failure / 1.5]
+ax.set_xticks([*ticks, failure], [*map(str, ticks), "fails"])
+ax.set_xticks([], minor=True)
+ax.set_xlim(0.8, 1.25 * failure)
+ax.set_xlabel("calls of $F$, as a multiple of the best method's on that problem")
+lab.show(figure, "A row of dots for each method; aPRG-adp's are mostly at 1")
 
 # %% [markdown]
 # *Each dot is one problem, and further left is better. The black bar is the method's median. A dot
@@ -654,10 +805,21 @@ lab.show(lab.race.figure(), "A row of dots for each method; aPRG-adp's are mostl
 # problem.
 
 # %%
-lab.race.by_family()
+medians = on_affine.groupby("kind").median().T.assign(**{"worst case": on_affine.max()})
+by_family = medians.map("{:.1f}".format).replace("inf", "fails")
+by_family.insert(0, f"solved, of {len(on_affine)}", (on_affine < np.inf).sum())
+lab.table("method", by_family.loc[on_affine.median().sort_values(kind="stable").index])
 
 # %%
-lab.race.wins_and_losses()
+rows = []
+kinds = [*on_affine.groupby("kind"), ("all 24", on_affine), ("markets", on_markets)]
+for kind, part in kinds:
+    rest = part.drop(columns="aPRG-adp")
+    margin = rest.min(axis=1) - part["aPRG-adp"]
+    victors = ", ".join(rest[margin < 0].idxmin(axis=1).unique())
+    rows.append([kind, sum(margin > 0), sum(margin == 0), sum(margin < 0), victors])
+titles = "wins", "ties", "losses", "loses to"
+lab.table(["aPRG-adp against the best of the rest", *titles], rows)
 
 # %% [markdown]
 # aPRG-adp is the cheapest method more often than any other. It wins every HpHard problem, which is

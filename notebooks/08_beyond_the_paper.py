@@ -35,11 +35,13 @@ tv_weight = 4.0  # How strongly your image prefers flat regions. It must be posi
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 from support import lab
 
 import vi_core as vi
+from vi_core import paper
 
 # %% [markdown]
 # ## The market: move the steep part out of F
@@ -140,22 +142,29 @@ lab.show(figure, "One residual stays high, and the other plunges to 1e-8")
 
 # %%
 rows = []
-for name, (firms, draw) in lab.paper.market_names().items():
+as_published = lab.recorded(paper.table1()).table("iterations")["aPRG-adp"]
+for (firms, draw), count in as_published.items():
     original = vi.problems.nash_cournot(firms, draw)
     run = vi.problems.nash_cournot(firms, draw, split=True).solve()
     assert original.residual(run.x, original.F(run.x)) <= 1e-8 and run.nit <= 1000
     confirmed = np.abs(run.x - lab.market_equilibrium(original)).max() <= 1e-6
-    unsplit = lab.beyond.market_count(firms, draw, "aprg-adp", "iterations")
-    rows.append([name, unsplit, lab.about(run.nit), confirmed])
+    unsplit = f"{count:,.0f}" if count < np.inf else "unsolved"
+    rows.append([f"{firms}/{draw}", unsplit, lab.about(run.nit), confirmed])
 models = "iterations in the paper's model (recorded)", "in the split model"
 lab.table(["market", *models, "confirmed"], rows)
 
 # %% [markdown]
 # Every market is now easy, and all are about equally easy. The count also grows only slowly with
-# the number of firms. These runs use five new seeds at each size.
+# the number of firms. This [study](../docs/studies.md) has five new seeds at each size. Like those
+# below, it is recorded: `lab.recorded` reads its runs, and computes only what you change.
 
 # %%
-split_counts = lab.beyond.split_counts()
+sizes = [100, 1000, 10_000, 100_000]
+growing = vi.grid(vi.problems.nash_cournot, m=sizes, seed=range(6, 11), split=True)
+split_runs = lab.recorded(vi.Study(growing, ["aprg-adp"]))
+
+by_size = split_runs.table("iterations", over=["seed", "split"])["aPRG-adp"]
+lab.table("iterations (recorded), by the firms", by_size.map("{:,.0f}".format))
 
 # %% [markdown]
 # The split needed a person to see which term was steep. [Notebook 11](11_any_units.ipynb) shows a
@@ -344,8 +353,32 @@ lab.show(
 # ### On the paper's problems
 
 # %%
-gains = lab.beyond.gains()
-lab.show(lab.beyond.acceleration_figure(), "aPRG-acc's residual falls like a stone")
+large = vi.grid(vi.problems.hphard, feasible=["C1", "C2"], m=[1000, 3000, 5000], seed=1)
+on_table3 = lab.recorded(
+    vi.Study(large, ["aprg-adp"], tol=1e-10, max_iter=100_000),
+    vi.Study(large, ["aprg-acc"], tol=1e-10),
+)
+turning = vi.Study([vi.problems.rotation()], ["aprg-adp", "aprg-acc"])
+
+on_hphard = on_table3.table("evaluations").droplevel("seed")
+on_hphard.index = [f"HpHard {name} {m} (recorded)" for name, m in on_hphard.index]
+spent = pd.concat([turning.run(progress=False).table("evaluations"), on_hphard])
+gains = spent["aPRG-adp"] / spent["aPRG-acc"]
+lab.table("calls of F", spent.map("{:,}".format).assign(gain=gains.round(1)))
+
+# %% jupyter={"source_hidden": true}
+# Plot the two largest instances.
+figure, axes = lab.figures.panels("beyond_acceleration")
+for letter, shape, ax in zip("ab", ("C1", "C2"), axes, strict=True):
+    without, with_memory = on_table3.where(feasible=shape, m=5000).records
+    lab.figures.curve(ax, without, "evaluations")
+    lab.figures.curve(
+        ax, with_memory, "evaluations", label="aPRG-acc (not from the paper)"
+    )
+    ax.set_title(f"({letter}) HpHard on $C_{shape[1]}$, $m$ = 5000 (recorded)")
+    ax.set(xlabel="calls of $F$", ylabel=lab.figures.RELATIVE)
+axes[0].legend()
+lab.show(figure, "aPRG-acc's residual falls like a stone")
 
 # %% [markdown]
 # *On the paper's two largest instances, aPRG-acc is done before aPRG-adp is well under way. The
@@ -366,7 +399,27 @@ lab.show(lab.beyond.acceleration_figure(), "aPRG-acc's residual falls like a sto
 # residual of $10^{-8}$.
 
 # %%
-lab.show(lab.beyond.suite_figure(), "All 70 problems lie below the line of equal work")
+problems = vi.grid(lab.suite, family=list(lab.FAMILIES), seed=range(100, 105))
+suite = lab.recorded(vi.Study(problems, ["aprg-adp", "aprg-acc"], max_iter=100_000))
+
+work = suite.frame().pivot(index=["family", "seed"], columns="method").evaluations
+solved = suite.table("evaluations") < np.inf
+suite
+
+# %% jupyter={"source_hidden": true}
+# Plot one method's work against the other's, and the performance profile.
+figure, (left, right) = lab.figures.panels("beyond_suite")
+left.loglog([20, 2e5], [20, 2e5], color="0.5", linewidth=0.8, label="equal work")
+both = solved.all(axis=1).reindex(work.index)
+marks = {"o": (both, "both solve it"), "x": (~both, "one reaches the iteration limit")}
+for marker, (chosen, text) in marks.items():
+    points = work["aPRG-adp"][chosen], work["aPRG-acc"][chosen]
+    left.loglog(*points, marker, color="k", markersize=4, label=text)
+left.set(xlabel="calls of $F$ by aPRG-adp", ylabel="calls of $F$ by aPRG-acc")
+left.set_title(f"(a) {len(work)} problems (recorded)")
+left.legend()
+suite.profile("evaluations", ax=right).set_title("(b) Performance profile")
+lab.show(figure, "All 70 problems lie below the line of equal work")
 
 # %% [markdown]
 # *(a) Each dot is one problem, and a dot below the diagonal is a win for aPRG-acc. (b) The same
@@ -378,7 +431,15 @@ lab.show(lab.beyond.suite_figure(), "All 70 problems lie below the line of equal
 # good. A run that reached the iteration limit counts with the work that it had done by then.
 
 # %%
-suite_ratios, _ = lab.beyond.on_the_suite("aprg-acc", rival="aprg-adp")
+suite_ratios = (work["aPRG-acc"] / work["aPRG-adp"]).astype(float)
+spread = suite_ratios.groupby("family").agg(median="median", worst="max")
+summary = solved.groupby("family").sum().add_suffix(" solves")
+summary = summary.join(spread.map("{:.2f}".format).add_suffix(" ratio"))
+held_out = {name: f"{name} (held out)" for name in lab.HELD_OUT}
+lab.table("family (recorded)", summary.sort_values("median ratio").rename(held_out))
+print(
+    f"Over all {len(work)} problems, the median ratio is {suite_ratios.median():.2f}."
+)
 
 # %% [markdown]
 # The gain is least where aPRG-adp is quick already. [The manual](../docs/performance.md) has
@@ -499,7 +560,9 @@ lab.show(figure, "The phantom, a grainy reconstruction and a clean one")
 # guards against fitting the noise, but not against fitting the phantom.
 
 # %%
-trials = lab.beyond.tv_trials()
+other_noise = vi.grid(vi.problems.tomography, seed=2, tv=[2, 5, 10, 20, 40])
+weighed = lab.recorded(vi.Study(other_noise, ["aprg-adp"]))
+trials = {tv: weighed.one(tv=tv).series["psnr"][-1] for tv in weighed.frame().tv}
 best_weight = max(trials, key=trials.get)
 scored = [f"{value:.1f}" for value in trials.values()]
 lab.table(["λ", *trials], [["PSNR on the other noise, in dB (recorded)", *scored]])
@@ -509,19 +572,24 @@ lab.table(["λ", *trials], [["PSNR on the other noise, in dB (recorded)", *score
 # (FBP), and the algebraic method SART. We treat them generously. They get the best of their filters
 # and sweeps, chosen by looking at the phantom, and they may use the fact that densities are not
 # negative. We also shift the data by half a pixel to match their geometry, which would otherwise
-# blur their images. This cell takes about half a minute the first time.
+# blur their images. This cell takes about half a minute.
 
 # %%
-scans = lab.beyond.full_size_scans(best_weight)
-phantom = scans["phantom"]
-fbp, sart = lab.classical_images(scans["sinogram"], phantom)
+full = vi.problems.tomography(tv=best_weight)
+with_tv = full.split(full.solve(method="aprg-adp"))[0]
+phantom, sinogram = full.data["phantom"], full.data["sinogram"]
+del full  # Its matrix is large.
+
+papers = vi.Study(vi.grid(vi.problems.tomography, seed=1), ["aprg-adp"], step=1.0)
+scans = lab.run(papers).one().series
+fbp, sart = lab.classical_images(sinogram, phantom)
 
 images = {
     "Paper's model, at its end": scans["last"],
     "Paper's model, at its best": scans["best"],
     "FBP": fbp,
     "SART": sart,
-    "Total variation": scans["tv"],
+    "Total variation": with_tv,
 }
 psnr = {n: peak_signal_noise_ratio(phantom, x, data_range=1) for n, x in images.items()}
 ssim = {n: structural_similarity(phantom, x, data_range=1) for n, x in images.items()}
@@ -560,7 +628,7 @@ lab.show(figure, "The phantom and five reconstructions; only the last is free of
 # %%
 our_claims = {
     "The split model solves 20 new markets within 2,500 iterations each": (
-        split_counts.max() <= 2500
+        by_size.greatest.max() <= 2500
     ),
     "aPRG-acc gains a factor of at least 6 on HpHard and the rotation": min(gains) >= 6,
     "On the suite, aPRG-acc never needs more than 1.5 times the work": (

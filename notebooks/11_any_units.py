@@ -247,21 +247,26 @@ lab.show(figure, "The steps fan out, and end in proportion to 1 over the slope")
 # $10^{-6}$ of the root search for every firm.
 
 # %%
+markets = vi.grid(vi.problems.nash_cournot, m=[500, 1000], seed=[1, 2, 3, 4, 5])
+others = lab.recorded(
+    vi.Study(markets, ["aprg-adp"], tol=1e-8, max_iter=500_000),
+    vi.Study(markets, ["aprg-acc"]),
+).table("evaluations")
+
 on_markets, confirmed = {}, {}
-for name, (firms, draw) in lab.paper.market_names().items():
-    instance = vi.problems.nash_cournot(firms, draw)
+for name in others.index:
+    instance = vi.problems.nash_cournot(*name)
     on_markets[name] = run = instance.solve(method="auto")
     error = np.abs(run.x - lab.market_equilibrium(instance)).max()
     confirmed[name] = run.success and error <= 1e-6
 
 # %% jupyter={"source_hidden": true}
 # Tabulate the counts beside the recorded ones of the other two methods.
-rows = []
-for name, (firms, draw) in lab.paper.market_names().items():
-    others = [lab.beyond.market_count(firms, draw, n) for n in ("aprg-adp", "aprg-acc")]
-    rows.append([name, *others, lab.roughly(on_markets[name].nfev), confirmed[name]])
-recorded = "aPRG-adp (recorded)", "aPRG-acc (recorded)"
-lab.table(["market", *recorded, "auto", "confirmed"], rows)
+shown = (
+    others.map("{:,.0f}".format).replace("inf", "unsolved").add_suffix(" (recorded)")
+)
+shown["auto"] = [lab.roughly(run.nfev) for run in on_markets.values()]
+lab.table("market", shown.assign(confirmed=list(confirmed.values())))
 
 # %% [markdown]
 # The four markets that the paper leaves unsolved take a few hundred calls each. A memory alone does
@@ -280,7 +285,17 @@ lab.table(["market", *recorded, "auto", "confirmed"], rows)
 # operators on other exponential functions.
 
 # %%
-suite_ratios, solves_the_suite = lab.beyond.on_the_suite("auto", rival="aprg-acc")
+problems = vi.grid(lab.suite, family=list(lab.FAMILIES), seed=range(100, 105))
+work = lab.recorded(vi.Study(problems, ["aprg-acc", "auto"], max_iter=100_000)).table()
+suite_ratios, solves_the_suite = work["auto"] / work["aPRG-acc"], work["auto"] < np.inf
+
+spread = suite_ratios.groupby("family").agg(median="median", worst="max")
+spread = spread.sort_values("median").map("{:.2f}".format).add_suffix(" ratio")
+held_out = {name: f"{name} (held out)" for name in lab.HELD_OUT}
+lab.table("family (recorded)", spread.rename(held_out))
+print(f"Both methods solve {sum(work.max(axis=1) < np.inf)} of {len(work)} problems.")
+print(f"The median ratio is {suite_ratios.median():.2f}.")
+print(f"auto does more work than aPRG-acc on {sum(suite_ratios > 1)} problems.")
 
 # %% [markdown]
 # A suite is only a sample, and plain aPRG-adp can beat both of the others. The cube root has a
@@ -315,7 +330,7 @@ our_claims = {
         all(confirmed.values()) and most_calls <= 1500
     ),
     "auto solves the whole suite, with no more work than aPRG-acc in the median": (
-        solves_the_suite and np.median(suite_ratios) <= 1
+        solves_the_suite.all() and np.median(suite_ratios) <= 1
     ),
 }
 lab.table(["our claim", "does it hold?"], our_claims.items())

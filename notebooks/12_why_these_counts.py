@@ -297,10 +297,15 @@ lab.show(figure, "Two residuals that differ by iteration coincide by flow time")
 # %% jupyter={"source_hidden": true}
 # Predict each run as T/h, and plot the predictions against the published counts.
 tolerance, step_times_size = {2: 1e-6, 3: 1e-10}, {"prg": 0.41, "graal": 0.8, "aprg": 1}
-on_hphard, flows = lab.paper.published_runs(2, 3), {}
+on_hphard, flows = [row for row in lab.published() if row.table != 1], {}
+flow_records = lab.recorded("flow")
 for key in dict.fromkeys((row.set, row.m) for row in on_hphard):
+    kept = flow_records.one(feasible=key[0], m=key[1]).series
+    scales = kept["largest_eigenvalue"][0], kept["matrix_norm"][0]
+    times = dict(zip(kept["flow_tolerance"], kept["flow_time"], strict=True))
+    stored = {number: (times[tol], *scales) for number, tol in tolerance.items()}
     if key[1] >= 3000:
-        flows[key] = {n: lab.paper.recorded_flow(*key, tolerance[n]) for n in tolerance}
+        flows[key] = stored
         continue
     instance, flows[key] = vi.problems.hphard(key[1], key[0]), {}
     values, pieces = split(instance, **faces[key[0]])
@@ -308,8 +313,7 @@ for key in dict.fromkeys((row.set, row.m) for row in on_hphard):
         time = flow_time(values, pieces, tol * (1 + instance.lipschitz))
         flows[key][number] = time, abs(values).max(), instance.lipschitz
         # The records of the larger sizes come from the same model, to four digits.
-        stored = lab.paper.recorded_flow(*key, tol)
-        lab.assert_same(np.divide(stored, flows[key][number]), np.ones(3), 1e-3)
+        lab.assert_same(np.divide(stored[number], flows[key][number]), np.ones(3), 1e-3)
 
 
 def predict(row: tuple, c: dict) -> float:
@@ -380,14 +384,16 @@ lab.show(figure, "42 predicted counts lie along the diagonal, with their errors 
 # %% jupyter={"source_hidden": true}
 # Predict the 30 runs of Table 1, and draw each market's spectrum beside its counts.
 market_spectra, market_times = {}, {}
-for name, key in lab.paper.market_names().items():
+on_markets = [row for row in lab.published() if row.table == 1]
+market_names = {f"{row.m}/{row.seed}": (row.m, row.seed) for row in on_markets}
+for name, key in market_names.items():
     market_spectra[name], pieces = split(vi.problems.nash_cournot(*key), [0])
     market_times[name] = flow_time(market_spectra[name], pieces, 1e-8)
 order = sorted(market_spectra, key=lambda name: abs(market_spectra[name]).max())
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.2), sharey=True)
 needed, ratios, foreseen = {}, [], 0
-for row in lab.paper.published_runs(1):
+for row in on_markets:
     name, color = f"{row.m}/{row.seed}", lab.color(row.method)
     count = market_times[name] / (c[row.method] / abs(market_spectra[name]).max())
     foreseen += (count <= 500_000) == row.converged
@@ -421,10 +427,10 @@ print(
 )
 rows = []
 for name, counts in needed.items():
-    firms, draw = lab.paper.market_names()[name]
+    firms, draw = market_names[name]
     real = "not run"
     if name != "1000/3":
-        real = lab.paper.record("past-the-limit", m=firms, seed=draw).iterations / 1e6
+        real = lab.recorded("past-the-limit").one(m=firms, seed=draw).iterations / 1e6
         real = f"{real:.2f}"
     need = [lab.about(n / 1e6, ".2f" if n < 1e7 else ".0f") for n in counts.values()]
     rows.append([name, *need, real])

@@ -11,6 +11,9 @@ from sklearn import datasets
 import vi_core as vi
 from vi_core.paper.suite import monotone_matrix
 
+# The size and the seed of each of the paper's markets.
+MARKETS = [(m, seed) for m in (500, 1000) for seed in range(1, 6)]
+
 BENDS = {
     "linear": np.zeros_like,
     "cubic": lambda u: u**3,

@@ -8,6 +8,7 @@ from vi_core.problems import Problem
 from vi_core.race import Race, race
 from vi_core.result import History, Result, Status
 from vi_core.solve import solve
+from vi_core.study import Study, grid
 
 __all__ = [
     "History",
@@ -16,7 +17,9 @@ __all__ = [
     "Race",
     "Result",
     "Status",
+    "Study",
     "find_nonmonotone_pair",
+    "grid",
     "iterate",
     "methods",
     "problems",

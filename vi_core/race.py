@@ -89,19 +89,14 @@ def race(problem: Problem, methods: Iterable[Entrant], **keywords: Any) -> Race:
     entrants = labelled(methods, default_method(*limits))
     for own in entrants.values():  # A misspelt last entrant should not wait for the others.
         problem.solve(**keywords | own | {"max_iter": 0, "progress": False})
-    warm_up(problem)
+    if isinstance(problem.F, Trusted):
+        problem.F.at_once()  # Or the first entrant would be charged for what F does only once.
     results = {}
     for name, own in entrants.items():
         results[name] = problem.solve(**keywords | own)
         if results[name].status is Status.INTERRUPTED:
             break
     return Race(results)
-
-
-def warm_up(problem: Problem) -> None:
-    """Do now what F does only once, or the first method would be charged for it."""
-    if isinstance(problem.F, Trusted):
-        problem.F.at_once()
 
 
 def labelled(methods: Iterable[Entrant], default: str) -> dict[str, dict[str, Any]]:

@@ -1,5 +1,8 @@
 """The one module of helpers that the notebooks import. docs/extending.md says what each is for."""
 
+# All that is imported here is meant for the notebooks.
+# ruff: noqa: F401
+
 from typing import Any
 
 import numpy as np
@@ -12,61 +15,22 @@ from support.checks.market import market_equilibrium
 from support.checks.scanner import classical_images
 from support.display.drawing import arrow, pieces, plot_arrow, plot_field, plot_residuals, write_beside
 from support.display.live import Slider, live, panels
-from support.display.page import about, roughly, say, show, table
-from support.display.reports import audit, beyond, paper, race
+from support.display.page import about, name_of, roughly, say, show, table
+from support.display.paper_table import paper_table
+from support.runs import recalled, recorded, run
 
 import vi_core as vi
 from vi_core._base.arguments import whole_number
 from vi_core.methods.registry import step_limit
 from vi_core.methods.style import label, line
-from vi_core.paper.execute import moving_mean
+from vi_core.paper import figures, plots, tables
+from vi_core.paper.measures import moving_mean
 from vi_core.paper.plots import magnify
 from vi_core.paper.plots import picture as plot_image
 from vi_core.paper.plots import sawtooth as plot_steps
 from vi_core.paper.plots import sinogram as plot_sinogram
-
-__all__ = [
-    "Slider",
-    "about",
-    "arrow",
-    "assert_same",
-    "audit",
-    "beyond",
-    "calls_per_iteration",
-    "classical_images",
-    "color",
-    "count_verdicts",
-    "label",
-    "lemmas",
-    "line",
-    "live",
-    "look",
-    "magnify",
-    "market_equilibrium",
-    "moving_mean",
-    "outcome",
-    "panels",
-    "paper",
-    "pieces",
-    "plot_arrow",
-    "plot_field",
-    "plot_image",
-    "plot_residuals",
-    "plot_sinogram",
-    "plot_steps",
-    "proofs",
-    "race",
-    "roughly",
-    "say",
-    "show",
-    "step_limit",
-    "steps_of_auto",
-    "table",
-    "trace",
-    "verdicts",
-    "whole_number",
-    "write_beside",
-]
+from vi_core.paper.published import COUNT_TOLERANCE, published
+from vi_core.paper.suite import FAMILIES, HELD_OUT, hphard_true_L, suite
 
 
 def color(method: str) -> str:

@@ -15,9 +15,10 @@ from tests.bench import (
     scale,
     sliders,
     specialists,
+    study,
     subspace,
 )
-from vi_core.paper.execute import environment
+from vi_core.study.execute import environment
 
 RESULTS = Path(__file__).parents[2] / "docs" / "measured.md"
 HEAD = """# Measured tables
@@ -28,6 +29,7 @@ BENCHES = {
     module.__name__.rpartition(".")[2]: module
     for module in (
         overhead,
+        study,
         product,
         bias,
         subspace,

@@ -5,11 +5,10 @@ import numpy as np
 import vi_core as vi
 from tests import cases
 from tests.bench import header, row
-from vi_core.paper.runs import MARKETS
 
 NEW_MARKETS = [(m, seed) for m in (1000, 10_000, 100_000) for seed in (6, 7, 8)]
 TARGETS = {
-    "the paper's markets, not split": (vi.problems.nash_cournot, MARKETS, 1500),
+    "the paper's markets, not split": (vi.problems.nash_cournot, cases.MARKETS, 1500),
     "new markets, 1,000 to 100,000 firms": (vi.problems.nash_cournot, NEW_MARKETS, 4000),
     "units from 1e-3 to 1e3": (cases.in_units, [(seed,) for seed in range(100)], 5000),
     "Dantzig's transport problem": (cases.transport, [()], 3000),

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 import vi_core as vi
 from tests.bench import header, row
 from vi_core.methods.style import label
-from vi_core.paper.runs import ADAPTIVE
+from vi_core.paper.protocol import ADAPTIVE
 from vi_core.problems.compact import IncrementalAffine
 
 TARGET, PRECISION, MOST_ITERATIONS = 0.015, 0.005, 1_500_000

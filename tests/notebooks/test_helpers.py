@@ -11,15 +11,14 @@ import pytest
 from matplotlib.figure import Figure
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 from support import lab
-from support.display import page
+from support.display import page, paper_table
 from support.display.outline import outline
-from support.display.reports import layout
 from support.tooling import outputs, saving
 
 import vi_core as vi
-from vi_core.paper import records, tables
-from vi_core.paper.results import recall, recorded
-from vi_core.paper.runs import select
+from vi_core import paper
+from vi_core.paper.archive import recorded
+from vi_core.study import Results, records
 
 
 @pytest.mark.parametrize(
@@ -66,11 +65,10 @@ def test_watching_auto_does_not_change_its_run():
 @pytest.mark.parametrize(("number", "rows"), [(1, 10), (2, 6), (3, 6)])
 def test_a_table_has_the_papers_rows_and_marks_a_disagreement(number, rows, monkeypatch):
     shown = []
-    monkeypatch.setattr(layout, "display", lambda data, raw: shown.append(data["text/html"]))
-    runs = tables.scorecard(recall()).query("table == @number").copy()
-    layout.show(runs)
-    runs.loc[runs.index[-1], "verdict"] = "disagrees"
-    layout.show(runs)
+    monkeypatch.setattr(paper_table, "display", lambda data, raw: shown.append(data["text/html"]))
+    results = recorded(f"table{number}")
+    lab.paper_table(results)
+    lab.paper_table(Results([replace(results.records[0], iterations=1), *results.records[1:]]))
     assert shown[0].split("<tbody>")[1].count("<tr>") == rows
     assert [html.count("DISAGREES") for html in shown] == [0, 1]
 
@@ -109,14 +107,24 @@ def test_a_figure_that_rounding_has_moved_keeps_its_outline():
 
 
 def test_a_count_that_is_called_recorded_ignores_a_fresh_run(monkeypatch, tmp_path):
-    (run,) = select("table1", m=500, seed=2, method="aprg-adp")
-    stored = recorded("table1")
-    records.save(stored | {run: replace(stored[run], iterations=1)}, tmp_path)
+    wanted = {"m": 500, "seed": 2, "method": "aprg-adp"}
+    stored = recorded("table1").one(**wanted)
+    records.save([replace(stored, iterations=1)], tmp_path / "table1.jsonl")
     monkeypatch.setattr(page, "folder", lambda name: tmp_path)
-    lab.paper.recalled.cache_clear()
-    shown = lab.beyond.market_count(500, 2, "aprg-adp", "iterations")
-    lab.paper.recalled.cache_clear()
-    assert shown == f"{stored[run].iterations:,}"
+    assert lab.recorded(paper.table1()).one(**wanted).iterations == stored.iterations
+    assert lab.recalled("table1").one(**wanted).iterations == 1
+
+
+def test_a_readers_change_to_a_recorded_study_is_computed():
+    def nash_cournot(m, seed):
+        return vi.problems.nash_cournot(5, seed)
+
+    methods = ["aprg-adp", {"method": "aprg-adp", "r": 0.11}]
+    problems = vi.grid(vi.problems.nash_cournot, m=500, seed=2)
+    ours = lab.recorded(vi.Study(problems, methods)).frame()
+    assert ours.source.tolist() == ["recorded", "computed now"]
+    namesake = lab.recorded(vi.Study(vi.grid(nash_cournot, m=500, seed=2), methods)).frame()
+    assert set(namesake.source) == {"computed now"}
 
 
 @pytest.mark.parametrize(("name", "ours"), [("03_rotation", True), ("Untitled", False)])

@@ -10,8 +10,8 @@ import nbformat
 import pytest
 import yaml
 
-from vi_core.paper import tables
-from vi_core.paper.results import recall
+from vi_core.paper import archive, tables
+from vi_core.paper.studies import TABLES
 
 ROOT = Path(__file__).parents[2]
 NAMES = sorted({path.stem for path in (ROOT / "notebooks").glob("[0-9]*.*")})
@@ -41,7 +41,7 @@ def test_a_notebook_has_at_most_3_mb(name):
 
 
 def test_the_readme_and_the_scorecard_give_the_records_count():
-    agree = (tables.scorecard(recall()).verdict == "agrees").sum()
+    agree = (tables.scorecard(map(archive.recorded, TABLES)).verdict == "agrees").sum()
     assert f"{agree} of the 72" in (ROOT / "README.md").read_text(encoding="utf-8")
     with (ROOT / "figures" / "scorecard.csv").open(encoding="utf-8") as file:
         assert sum(row["verdict"] == "agrees" for row in csv.DictReader(file)) == agree

@@ -11,9 +11,9 @@ from nbformat.v4 import new_code_cell, new_notebook, new_output
 from support.checks.claims import rules
 from support.tooling import outputs, run_all
 
-from vi_core.paper import tables
-from vi_core.paper.results import recall
-from vi_core.paper.runs import select
+from vi_core.paper import archive, tables
+from vi_core.paper.studies import TABLES
+from vi_core.study import Results
 
 ROOT = Path(__file__).parents[2]
 
@@ -75,21 +75,29 @@ def test_changed_outputs_are_listed():
     assert first == "cell 2: '≈200', stored '≈100'" and second.startswith("cell 3: new")
 
 
+def with_count(iterations):
+    """The recorded tables, but aPRG on C2 200 has just taken these iterations."""
+    results = {name: archive.recorded(name) for name in TABLES}
+    old = results["table2"].one(m=200, method="aprg")
+    new = replace(old, iterations=iterations, computed_now=True)
+    return results | {
+        "table2": Results([new if r is old else r for r in results["table2"].records])
+    }
+
+
 def test_the_verdict_fails_on_a_run_that_disagrees():
-    results, (run,) = recall(), select("table2", m=200, method="aprg")
-    text, agreed = run_all.verdict(tables.scorecard(results), [])
+    text, agreed = run_all.verdict(tables.scorecard(map(archive.recorded, TABLES)), [])
     assert agreed and "0 of 72" in text and text.endswith("tolerance: none.")
-    results[run] = replace(results[run], iterations=14_779, computed_now=True)
-    text, agreed = run_all.verdict(tables.scorecard(results), ["05_hphard, cell 4"])
+    card = tables.scorecard(with_count(14_779).values())
+    text, agreed = run_all.verdict(card, ["05_hphard, cell 4"])
     assert not agreed and "1 of 72, of which 0 agree" in text and "05_hphard, cell 4" in text
     assert "Table 2, aPRG on C2 200: 14,779 iterations, published 14,778" in text
 
 
 @pytest.mark.parametrize(("iterations", "code"), [(14_778, 0), (14_779, 1)])
 def test_the_command_exits_with_the_verdict(iterations, code, monkeypatch, capsys):
-    results, (run,) = recall(), select("table2", m=200, method="aprg")
-    results[run] = replace(results[run], iterations=iterations)
-    monkeypatch.setattr(run_all, "recall", lambda scratch: results)
+    results = with_count(iterations)
+    monkeypatch.setattr(archive, "recorded", lambda name, fresh: results[name])
     monkeypatch.setattr(run_all, "run", lambda script, *_: [f"{script.stem}, cell 1"])
     monkeypatch.setattr(run_all.os, "environ", {})
     with pytest.raises(SystemExit) as stop:

@@ -17,27 +17,42 @@ PAPER_FILES = {
 
 
 def main():
-    from vi_core import problems
     from vi_core.paper import __main__ as command
-    from vi_core.paper import execute, runs
+    from vi_core.paper import protocol, studies
 
-    execute.BUILDERS["tomography"] = lambda seed: problems.tomography(16, 8, seed)
+    def change(plan):
+        for name in studies.PAPERS:
+            runs = studies.runs_of(name)
+            runs[:] = filter(None, map(plan, runs))
+
+    def place(run):
+        return tuple(run.instance.columns.values())
+
+    def short(run):
+        if "feasible" in run.instance.columns:
+            run = redrawn(run, m=run.instance.columns["m"] // 25)
+        return replace(run, options=run.options | {"max_iter": 400})
+
+    def quick(run):
+        long = (place(run), run.method) == (("C2", 1000, 1), "aprg-adp")
+        return run if long or place(run) in ((500, 2), ("C2", 200, 1)) else None
+
+    studies.STUDIES["tomography"] = [protocol.tomography(size=16, angles=8)]
     if "--full" in sys.argv:
-        execute.BUILDERS["hphard"] = lambda m, **rest: problems.hphard(m // 25, **rest)
-        runs.RUNS = [replace(run, options=run.options | {"max_iter": 400}) for run in runs.RUNS]
+        change(short)
     elif "--verify" in sys.argv:
-        runs.UNTIMED = [
-            run
-            for run in runs.UNTIMED
-            if run.instance_name in ("500/2", "C2 200")
-            or (run.instance_name, run.method) == ("C2 1000", "aprg-adp")
-        ]
+        change(quick)
     else:
-        runs.RUNS = [
-            replace(run, live=run.live and run.instance_name in ("500/2", "tomography"))
-            for run in runs.RUNS
-        ]
+        read = {"archive": protocol.RECORDS}
+        change(lambda run: run if run.watch or place(run) == (500, 2) else replace(run, **read))
     command.main()
+
+
+def redrawn(run, **arguments):
+    """The run on another problem, under the name that it had."""
+    return replace(
+        run, instance=replace(run.instance, arguments=run.instance.arguments | arguments)
+    )
 
 
 if __name__ == "__main__":

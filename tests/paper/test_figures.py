@@ -19,18 +19,20 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d
 from skimage.metrics import peak_signal_noise_ratio
 
 import vi_core as vi
-from vi_core.paper import execute, figures
-from vi_core.paper.results import Results, recall
-from vi_core.paper.runs import select
+from vi_core import paper
+from vi_core.paper import figures, tables
+from vi_core.paper.archive import recorded
+from vi_core.paper.studies import TABLES
+from vi_core.study import Results
+from vi_core.study.records import RecordError
 
 PAPER = Path(vi.__file__).parent / "paper"
 RELATIVE = r"residual / $(1 + \|M\|)$"
 DUEL = ["aPRG-adp", "aGRAAL"]
 
 
-@pytest.fixture(scope="module")
-def results():
-    return recall()
+def changed(results, record, **fields):
+    return Results([replace(r, **fields) if r is record else r for r in results.records])
 
 
 @pytest.fixture(autouse=True)
@@ -167,8 +169,8 @@ def test_figure_1b_has_the_closed_form_distances():
     assert_axes(ax, "iteration", "distance to the solution")
 
 
-def test_figure_2_has_a_curve_for_each_r(results):
-    figure = figures.figure2(results)
+def test_figure_2_has_a_curve_for_each_r():
+    figure = figures.figure2(recorded("figure2"))
     for letters, values in ("ab", (0.005, 0.01, 0.05, 0.1)), ("cd", (0.1, 0.4, 0.7)):
         legend = titled(figure, f"({letters[0]})").get_legend()
         for letter, seed in zip(letters, (1, 2), strict=True):
@@ -193,12 +195,19 @@ def assert_race_by_time(ax, methods, study, **instance):
         assert_shaded_envelope(line, run["seconds"], run["residual"])
 
 
-def test_figure_3_has_the_markets_residuals_by_time(results):
-    figure = figures.figure3(results)
+def test_figure_3_has_the_markets_residuals_by_time():
+    figure = figures.figure3(recorded("table1"))
     for letter, m, seed in ("a", 500, 1), ("b", 1000, 2):
         ax = titled(figure, f"({letter}) $m$ = {m}, seed {seed} (recorded)")
         assert_race_by_time(ax, ["TFBF-L", "FRB-L", "aGRAAL", "aPRG-adp"], "table1", m=m, seed=seed)
         assert_axes(ax, "time (s)", "residual")
+
+
+def test_a_figure_refuses_times_from_two_machines():
+    results = recorded("table1")
+    record = results.one(m=500, seed=1, method="agraal")
+    with pytest.raises(RecordError, match="one machine"):
+        figures.figure3(changed(results, record, environment=record.environment | {"cpu": "x"}))
 
 
 def assert_step_strips(upper, runs):
@@ -217,8 +226,8 @@ def assert_step_strips(upper, runs):
     return [ax.lines[0].get_color() for ax in (upper, lower)]
 
 
-def test_figure_4_has_the_steps_and_their_means(results):
-    figure = figures.figure4(results)
+def test_figure_4_has_the_steps_and_their_means():
+    figure = figures.figure4(recorded("table1"))
     for letters, m, seed, window in ("ab", 500, 1, 100), ("cd", 1000, 2, 300):
         runs = [stored("table1", method, m=m, seed=seed) for method in DUEL]
         colors = assert_step_strips(titled(figure, f"({letters[0]}) $m$ = {m}, seed {seed}"), runs)
@@ -235,8 +244,8 @@ def test_figure_4_has_the_steps_and_their_means(results):
         assert_counts_in_thousands(ax)
 
 
-def test_figure_5_ends_each_curve_at_its_published_count(results):
-    figure = figures.figure5(results)
+def test_figure_5_ends_each_curve_at_its_published_count():
+    figure = figures.figure5(recorded("table2"))
     for letter, feasible, m in ("a", "C1", 3000), ("b", "C2", 500):
         ax = titled(figure, f"({letter}) $C_{feasible[1]}$, $m$ = {m} (recorded)")
         lines = by_legend(ax, *figure.legends)
@@ -254,8 +263,8 @@ def test_figure_5_ends_each_curve_at_its_published_count(results):
         assert_counts_in_thousands(ax)
 
 
-def test_figure_6_has_hphards_residuals_by_time(results):
-    figure = figures.figure6(results)
+def test_figure_6_has_hphards_residuals_by_time():
+    figure = figures.figure6(recorded("table3"))
     methods = ["TFBF-L", "FRB-L", "aGRAAL", "aPRG-adp", "aPRG-adp-sr"]
     for letter, feasible in ("a", "C1"), ("b", "C2"):
         ax = titled(figure, f"({letter}) $C_{feasible[1]}$, $m$ = 5000 (recorded)")
@@ -263,8 +272,8 @@ def test_figure_6_has_hphards_residuals_by_time(results):
         assert_axes(ax, "time (s)", RELATIVE)
 
 
-def test_figure_7_has_the_scans_residuals_and_steps(results):
-    figure = figures.figure7(results)
+def test_figure_7_has_the_scans_residuals_and_steps():
+    figure = figures.figure7(recorded("tomography"))
     ax = titled(figure, "(a) Residual")
     lines = by_legend(ax)
     assert list(lines) == ["aGRAAL", "aPRG-adp", "aPRG-adp-sr"]
@@ -276,14 +285,10 @@ def test_figure_7_has_the_scans_residuals_and_steps(results):
     assert colors == [lines[method].get_color() for method in DUEL]
 
 
-def test_the_figure_of_images_shows_each_reconstruction_with_its_psnr(monkeypatch):
+def test_the_figure_of_images_shows_each_reconstruction_with_its_psnr():
     """Records keep no images, so this one is drawn from a small scan."""
     scan = vi.problems.tomography(50, 25)
-    for module in execute, figures:
-        monkeypatch.setattr(module, "problem_of", lambda run: scan)
-    figure = figures.tomography_images(
-        Results({r: execute.execute(r) for r in select("tomography")})
-    )
+    figure = figures.tomography_images(paper.tomography(size=50, angles=25).run())
 
     phantom = scan.data["phantom"]
     psnr = partial(peak_signal_noise_ratio, phantom, data_range=1)
@@ -309,8 +314,8 @@ def test_the_figure_of_images_shows_each_reconstruction_with_its_psnr(monkeypatc
     assert (ax.get_xlim(), ax.get_ylim()) == ((0, 50), (180, 0))
 
 
-def test_the_scorecard_figure_sets_our_numbers_against_the_published_ones(results):
-    figure = figures.scorecard_plot(results)
+def test_the_scorecard_figure_sets_our_numbers_against_the_published_ones():
+    figure = figures.scorecard_plot(tables.scorecard(map(recorded, TABLES)))
     counts = titled(figure, f"(a) The {len(printed(converged='yes'))} runs that converged")
     gaps = titled(figure, "(b)")
     residuals = titled(figure, f"(c) The {len(printed(converged='no'))} that did not")
@@ -342,11 +347,10 @@ def test_the_scorecard_figure_sets_our_numbers_against_the_published_ones(result
     assert_allclose(abs(np.log(y / x)), np.log(3))
 
 
-def test_the_scorecard_figure_points_at_a_run_that_disagrees(results):
-    (solved,) = select("table2", m=200, method="aprg")
-    (capped,) = select("table2", feasible="C2", m=1000, method="prg")
-    wrong = {solved: replace(results[solved], iterations=15_000)}
-    wrong[capped] = replace(results[capped], residual=1e-3)
-    counts, _, residuals = figures.scorecard_plot(Results(results | wrong)).axes
+def test_the_scorecard_figure_points_at_a_run_that_disagrees():
+    results = recorded("table2")
+    results = changed(results, results.one(m=200, method="aprg"), iterations=15_000)
+    results = changed(results, results.one(feasible="C2", m=1000, method="prg"), residual=1e-3)
+    counts, _, residuals = figures.scorecard_plot(tables.scorecard([results])).axes
     for ax, point in (counts, (14_778, 15_000)), (residuals, (4.2e-6, 1e-3)):
         assert [(note.get_text(), note.xy) for note in ax.texts] == [("disagrees", point)]

@@ -2,26 +2,30 @@
 
 import pytest
 
-from vi_core.paper import tables
-from vi_core.paper.execute import solve_run
+from vi_core.paper import archive, tables
 from vi_core.paper.published import published
-from vi_core.paper.results import recall
-from vi_core.paper.runs import RUNS, STUDIES, select
+from vi_core.paper.studies import TABLES, runs_of
+from vi_core.study.execute import Executor
 
-# The notebooks compute the other live runs, and nbval checks their verdicts.
-QUICK = [r for r in RUNS if r.published and r["m"] <= 1000 and r.iterations < 15_000]
+PUBLISHED = [run for name in TABLES for run in runs_of(name) if run.published]
+# The notebooks compute the other short runs, and nbval checks their verdicts.
+QUICK = [r for r in PUBLISHED if r.published.m <= 1000 and r.published.iterations < 15_000]
 
 
-@pytest.mark.parametrize("run", QUICK, ids=lambda r: r.name)
+def scorecard():
+    return tables.scorecard(map(archive.recorded, TABLES))
+
+
+@pytest.mark.parametrize("run", QUICK, ids=str)
 def test_the_published_count_comes_out(run):
-    result = solve_run(run)
-    assert run.published.agrees(result.nit, result.residual, result.success), result.nit
+    ours = Executor().execute(run)
+    assert run.published.agrees(ours.iterations, ours.residual, ours.converged), ours.iterations
     if not run.method.endswith("-l"):
-        assert not result.history.rejected.any(), "the safeguard must leave the paper's runs alone"
+        assert not ours.rejected, "the safeguard must leave the paper's runs alone"
 
 
 def test_most_are_computed_by_make_reproduce():
-    assert sum(run.live for run in RUNS if run.published) >= 39
+    assert sum(not run.archive for run in PUBLISHED) >= 39
 
 
 def test_the_tolerances_can_be_missed():
@@ -34,9 +38,8 @@ def test_the_tolerances_can_be_missed():
 
 
 def test_every_published_run_is_declared_once_and_scored():
-    assert sorted(run.published for run in RUNS if run.published) == sorted(published())
-    assert all(len({run.name for run in select(s)}) == len(select(s)) for s in STUDIES)
-    card = tables.scorecard(recall())
+    assert sorted(run.published for run in PUBLISHED) == sorted(published())
+    card = scorecard()
     assert len(card) == 72
     assert list(card.columns[:8]) == [
         "table",
@@ -51,6 +54,6 @@ def test_every_published_run_is_declared_once_and_scored():
 
 
 def test_frb_rejects_as_many_trials_as_in_the_paper():
-    rows = tables.scorecard(recall()).query("method == 'FRB-L'")
+    rows = scorecard().query("method == 'FRB-L'")
     ratios = rows.linesearch_trials / rows.published_linesearch_trials
     assert len(rows) == 16 and ratios.between(0.98, 1.02).all()

@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 from support.tooling.outputs import DECIBELS, FACTORS
 
-from vi_core.paper.costs import seconds_a_call
-from vi_core.paper.execute import execute
-from vi_core.paper.results import recorded
-from vi_core.paper.runs import STUDIES
+from vi_core.paper import archive
+from vi_core.paper.studies import STUDIES, runs_of
+from vi_core.study.execute import Executor
 
 COUNT = FACTORS["count"] - 1
 # For the geometric mean over a method's runs.
@@ -19,14 +18,12 @@ TOLERANCE |= {"frb-l": 0.02, "tfbf-l": 0.02, "aprg-acc": 0.2, "auto": 0.2}
 
 def sample(kept):
     """The quickest runs of each method that outlast a replay, or else the study's quickest."""
-    cost = {
-        run: r.evaluations * seconds_a_call(run) for run, r in kept.items() if r.iterations > 100
-    }
+    cost = {run: record.seconds for run, record in kept.items() if record.iterations > 100}
     quickest, chosen = sorted(cost, key=cost.get), defaultdict(list)
     for run in quickest:
         # Anderson's counts on small problems are erratic, so those need a larger sample.
-        wanted = 20 if run.study == "suite" else 2
-        steady = (run.problem, run.method) != ("nash_cournot", "aprg-acc")
+        wanted = 20 if run.file == "suite.jsonl" else 2
+        steady = (run.settings["problem"], run.method) != ("nash_cournot", "aprg-acc")
         if steady and cost[run] < 0.7 and len(chosen[run.method]) < wanted:
             chosen[run.method].append(run)
     return {method: runs for method, runs in chosen.items() if runs} or {
@@ -36,7 +33,7 @@ def sample(kept):
 
 @pytest.mark.parametrize("study", STUDIES)
 def test_runs_end_as_they_were_recorded(study):
-    kept = recorded(study)
+    kept, execute = archive.load(runs_of(study)), Executor().execute
     for method, runs in sample(kept).items():
         pairs = [(execute(run), kept[run]) for run in runs]
         for count in "iterations", "evaluations":
@@ -52,7 +49,7 @@ def test_runs_end_as_they_were_recorded(study):
                 assert abs(np.log(now.tail_median / then.tail_median)) <= np.log(
                     FACTORS["residual"]
                 )
-            if "psnr" in then.series:
+            if "psnr" in now.series:
                 assert now.series["psnr"][-1] == pytest.approx(
                     then.series["psnr"][-1], abs=DECIBELS
                 )

@@ -6,51 +6,47 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import vi_core as vi
 from vi_core.methods import averaged
-from vi_core.paper import batch, records
-from vi_core.paper.execute import envelope, execute, solve_run
-from vi_core.paper.runs import RUNS, select
+from vi_core.paper import archive
+from vi_core.paper.protocol import RECORDS
+from vi_core.paper.studies import STUDIES, runs_of
+from vi_core.study import records
+from vi_core.study.execute import Executor
 
-SAMPLE = Path(__file__).parents[1] / "release" / "data" / "format-1.jsonl"
-(RUN,) = select("table1", m=500, seed=2, method="aprg-adp")
+SAMPLES = sorted((Path(__file__).parents[1] / "release" / "data").glob("format-1*.jsonl"))
+(RUN,) = (r for r in runs_of("table1") if str(r) == "aPRG-adp on nash_cournot(m=500, seed=1)")
 
 
 def test_every_packaged_record_starts_as_todays_code_does():
-    batch.replay(RUNS)
-    files = list(records.PACKAGED.iterdir())
-    assert sum(len(records.read(file)[0]) for file in files) == len(RUNS)
+    runs = [run for name in STUDIES for run in runs_of(name)]
+    found = archive.replay(runs)
+    files = list(RECORDS.iterdir())
+    assert (
+        sum(len(records.read(file)[0]) for file in files) == len(set(found.values())) == len(runs)
+    )
     assert sum(file.stat().st_size for file in files) < 5e6
 
 
 def test_a_changed_method_makes_its_record_stale(monkeypatch):
     monkeypatch.setattr(averaged, "ZETA", 0.98)
-    with pytest.raises(records.RecordError, match=r"seed=2' is stale.*ONLY=table1"):
-        batch.replay([RUN])
+    with pytest.raises(records.RecordError, match=r"(?s)seed=1\) is stale.*ONLY=table1"):
+        archive.replay([RUN])
 
 
+@pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.stem)
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_format_1_opens_whole(encoding, tmp_path):
+def test_format_1_opens_whole(sample, encoding, tmp_path):
     path = tmp_path / "saved.jsonl"
-    path.write_text(SAMPLE.read_text() + "\n", encoding=encoding, newline="\r\n")
+    path.write_text(sample.read_text() + "\n", encoding=encoding, newline="\r\n")
     found, complaints = records.read(path)
     assert not complaints
-    for line in SAMPLE.read_text().splitlines():
+    for line, record in zip(sample.read_text().splitlines(), found, strict=True):
         stored = json.loads(line)
         assert stored.pop("format") == 1
-        record = found[stored["name"]]
-        assert {name: list(values) for name, values in record.series.items()} == stored.pop(
-            "series"
-        )
+        stored.pop("checksum", None)
+        assert {name: list(v) for name, v in record.series.items()} == stored.pop("series")
         assert {name: getattr(record, name) for name in stored} == stored
-
-
-def test_a_record_survives_saving(tmp_path):
-    record = execute(RUN)
-    records.save({RUN: record}, tmp_path)
-    loaded = records.load([RUN], tmp_path)[RUN]
-    assert (loaded.iterations, loaded.residual) == (record.iterations, record.residual)
-    assert record.computed_now and not loaded.computed_now
-    assert_allclose(loaded.series["residual"], record.series["residual"], rtol=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -58,7 +54,7 @@ def test_a_record_survives_saving(tmp_path):
     [
         (lambda text: text[:-40], "line 1, is cut short"),
         (lambda text: text.replace('"format":1', '"format":2'), "newer"),
-        (lambda text: text.replace('"tol":1e-08', '"tol":1e-06'), "stale"),
+        (lambda text: text.replace('"tol":1e-08', '"tol":1e-06'), "outdated"),
         (lambda text: text.replace('"rejected":0', '"rejected":"none"'), "damaged"),
         (lambda text: text.replace('"opening"', '"opened"'), "damaged.*series.opening"),
         (lambda text: text.replace('"seconds":[', '"seconds":[0,'), "damaged.*differ in length"),
@@ -66,29 +62,23 @@ def test_a_record_survives_saving(tmp_path):
         (lambda text: "", "missing"),
     ],
 )
-def test_a_doubtful_record_is_named(spoil, named, tmp_path):
-    line = records.encode(records.load([RUN])[RUN])
-    (tmp_path / "table1.jsonl").write_text(spoil(line))
-    with pytest.raises(records.RecordError, match=f"table1.jsonl.*{named}.*make reproduce-full"):
-        records.load([RUN], tmp_path)
+def test_a_doubtful_record_is_named_and_left_as_it_is(spoil, named, tmp_path, monkeypatch):
+    line = spoil(records.encode(archive.load([RUN])[RUN]))
+    (tmp_path / "table1.jsonl").write_text(line)
+    monkeypatch.setattr(archive, "RECORDS", tmp_path)
+    with pytest.raises(records.RecordError, match=f"(?s){named}.*make reproduce-full ONLY=table1"):
+        archive.load([RUN])
+    assert (tmp_path / "table1.jsonl").read_text() == line
 
 
-def test_resuming_redoes_only_what_is_cut_short_or_stale(tmp_path):
-    runs, said = select("split", m=100)[:4], []
-    good, stale, bare, cut = (execute(run) for run in runs)
-    stale = replace(stale, series={"opening": 1.1 * stale.series["opening"]})
-    lines = map(records.encode, (good, stale, replace(bare, series={}), cut))
-    (tmp_path / "split.jsonl").write_text("".join(lines)[:-99])
-    done = batch.compute(runs, tmp_path, jobs=1, say=said.append)
-    assert [record.computed_now for record in done.values()] == [False, True, True, True]
-    assert "line 4, is cut short" in said[0] and "seed=7 split=True' is stale" in said[1]
-    assert "series.opening" in said[2]
-    assert not any(r.computed_now for r in batch.compute(runs, tmp_path, jobs=1).values())
+def test_a_series_that_a_record_lacks_is_named():
+    with pytest.raises(records.RecordError, match="no series 'iteration'"):
+        archive.recorded("split").plot(m=100, seed=6, by="iterations")
 
 
-def test_a_record_sums_up_its_run():
-    run = replace(RUN, method="frb-l", options={"max_iter": 900}, window=100)
-    record, history = execute(run), solve_run(run).history
+def test_a_record_sums_up_its_run_and_survives_saving():
+    record = Executor().execute(replace(RUN, method="frb-l", options={"max_iter": 900}))
+    history = vi.problems.nash_cournot(500, 1).solve(method="frb-l", max_iter=900).history
     # FRB-L calls F at x0, once for its first step, and once for each trial.
     assert record.evaluations == 2 + record.iterations + record.rejected > 1000
     assert record.mean_step == pytest.approx(sum(history.step) / 900)
@@ -97,9 +87,8 @@ def test_a_record_sums_up_its_run():
     assert_allclose(record.series["mean_step"], means)
     assert_allclose(record.series["residual"], history.residual[record.series["iteration"] - 1])
 
-
-def test_thinning_keeps_the_envelope():
-    values = np.random.default_rng(0).random(100_000)
-    values[[777, 55_555]] = 9, -9
-    kept = envelope(values)
-    assert len(kept) <= 502 and {0, 777, 55_555, 99_999} <= set(kept)
+    loaded = records.decode(records.encode(record))
+    assert (loaded.iterations, loaded.residual) == (record.iterations, record.residual)
+    assert record.computed_now and not loaded.computed_now
+    assert_allclose(loaded.series["residual"], record.series["residual"], rtol=5e-4)
+    assert_allclose(loaded.series["opening"], history.residual[:50], rtol=5e-7)

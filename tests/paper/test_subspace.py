@@ -7,12 +7,12 @@ import pytest
 from numpy.linalg import norm
 from numpy.testing import assert_allclose
 
-from vi_core.paper import records, tables
-from vi_core.paper.execute import execute
-from vi_core.paper.results import Results, recorded
-from vi_core.paper.runs import RUNS, select
+from vi_core.paper import archive, tables
+from vi_core.paper.studies import STUDIES, runs_of
 from vi_core.paper.subspace import IGNORED_SHARE, SubspaceAffine
 from vi_core.problems import hphard
+from vi_core.study import Results, records
+from vi_core.study.execute import Executor
 
 
 class CountedMatrix:
@@ -63,16 +63,16 @@ def test_it_recovers_from_a_point_that_is_not_finite():
 
 
 def test_no_timed_run_and_no_anderson_step_uses_it():
-    users = [run for run in RUNS if run.subspace]
-    assert users and not any(run.timed or run.method in ("aprg-acc", "auto") for run in users)
-    assert not any(record.subspace for run, record in recorded("table3").items() if run.timed)
+    users = [run for name in STUDIES for run in runs_of(name) if run.shortcut]
+    assert users and not any(run.method in ("aprg-acc", "auto") for run in users)
+    assert not any(r.subspace for run, r in archive.load(runs_of("table3")).items() if run.timed)
 
 
 def test_a_table_gives_no_time_for_a_run_that_used_it(tmp_path):
-    (run,) = select("table3", feasible="C2", m=1000, method="aprg-adp")
-    record = replace(records.decode(records.encode(execute(run))), seconds=123.4)
+    (run,) = (r for r in runs_of("table3") if r.published and r.published.iterations == 7135)
+    record = replace(records.decode(records.encode(Executor().execute(run))), seconds=123.4)
     for used in True, False:
-        tables.write_table(3, Results({run: record}), tmp_path)
+        tables.write_table(Results.of({run: record}), tmp_path)
         latex = (tmp_path / "table3.tex").read_text()
         assert ("123.4" not in latex) == ("subspace product" in latex) == used
         record = replace(record, environment={})

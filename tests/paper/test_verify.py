@@ -12,8 +12,8 @@ import pytest
 import vi_core
 from tests.paper import shrunk
 from vi_core.paper import verify
-from vi_core.paper.published import published
-from vi_core.paper.runs import UNTIMED
+from vi_core.paper.studies import runs_of
+from vi_core.study import cache
 
 COMMAND = [sys.executable, shrunk.__file__, "--verify", "--jobs", "1"]
 
@@ -42,11 +42,6 @@ def kill_after(words, *flags):
     return lines
 
 
-def test_it_takes_each_published_run_once_and_times_none():
-    assert sorted(run.published for run in UNTIMED) == sorted(published())
-    assert not any(run.timed for run in UNTIMED)
-
-
 def test_a_killed_check_resumes_and_reports_without_any_record(clone):
     before = kill_after("Table 1: 3 of 3 agree")
     assert before[0].startswith("7 runs to compute, 0 kept") and "min left" in before[1]
@@ -71,27 +66,26 @@ def test_a_killed_check_resumes_and_reports_without_any_record(clone):
 def test_changed_code_is_computed_afresh_and_its_disagreement_fails_the_check(clone):
     (old_verdict := clone / "build" / "verify" / "scorecard.csv").parent.mkdir(parents=True)
     old_verdict.touch()
-    kill_after("hphard aprg", "--only", "table2,table3")
+    kill_after("PRG on hphard", "--only", "table2,table3")
     assert not old_verdict.exists()
     # Too slight a change for a replay of the first iterations to notice.
     source = clone / "vi_core" / "problems" / "hphard.py"
     source.write_text(source.read_text("utf-8").replace('"prg": 0.41', '"prg": 0.41004'), "utf-8")
 
     status, lines = run("--only", "table2")
-    assert "the code, the libraries or the machine have changed" in lines[0]
-    assert lines[1].startswith("3 runs to compute, 0 kept")
+    assert lines[0].startswith("3 runs to compute, 0 kept")
     assert lines[-2].startswith("DISAGREES: Table 2, PRG on C2 200")
     assert (status, lines[-1]) == (1, "2 of 3 runs agree with the paper.")
 
 
 def test_another_library_is_other_code(monkeypatch):
-    before, known = verify.fingerprint(), verify.environment()
-    monkeypatch.setattr(verify, "environment", lambda: known | {"numpy": "9.0"})
-    assert verify.fingerprint() != before
+    (before,), known = cache.fingerprinted(runs_of("table2")[:1], print), cache.environment()
+    monkeypatch.setattr(cache, "environment", lambda: known | {"numpy": "9.0"})
+    assert cache.fingerprinted([before], print)[0].fingerprint != before.fingerprint
 
 
 def test_a_study_that_is_no_table_is_refused(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with pytest.raises(ValueError, match=r"'race' is not .* table1, table2, table3"):
-        verify.verify(["table1", "race"], 1, print)
+        verify.verify(["table1", "race"], 1)
     assert not os.listdir()

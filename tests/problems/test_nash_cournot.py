@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize_scalar
 
-from vi_core.paper.runs import MARKETS
+from tests.cases import MARKETS
 from vi_core.problems import nash_cournot
 
 

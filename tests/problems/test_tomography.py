@@ -6,7 +6,7 @@ from skimage.metrics import peak_signal_noise_ratio
 from skimage.transform import radon
 from support.checks.scanner import for_skimage
 
-from vi_core.paper.execute import ImageQuality
+from vi_core.paper.measures import ImageQuality
 from vi_core.problems import tomography
 from vi_core.problems.projector import folded, projector
 
@@ -40,7 +40,7 @@ def test_our_psnr_is_scikit_images():
     quality, image = ImageQuality(problem), np.full((16, 16), 0.3)
     quality(image)
     expected = peak_signal_noise_ratio(problem.data["phantom"], image, data_range=1)
-    assert quality.psnr == [pytest.approx(expected)]
+    assert list(quality.series["psnr"]) == [pytest.approx(expected)]
 
 
 @pytest.mark.parametrize(("size", "angles"), [(256, 128), (9, 6), (16, 10), (7, 2), (5, 3)])

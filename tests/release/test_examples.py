@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 import vi_core as vi
+from vi_core import paper
 from vi_core.methods.registry import METHODS
 
 PUBLIC = {
     f"{module.__name__}.{name}": getattr(module, name)
-    for module in (vi, vi.problems, vi.prox, vi.methods)
+    for module in (vi, vi.problems, vi.prox, vi.methods, vi.study, paper)
     for name in module.__all__
     if callable(getattr(module, name))
 } | {"vi_core.methods.NAMES": vi.methods}
@@ -19,7 +20,8 @@ PUBLIC = {
 @pytest.mark.parametrize("name", PUBLIC)
 def test_the_example_runs(name):
     parser = doctest.DocTestParser()
-    examples = parser.get_doctest(PUBLIC[name].__doc__, {"vi": vi, "np": np}, name, None, None)
+    names = {"vi": vi, "np": np, "paper": paper}
+    examples = parser.get_doctest(PUBLIC[name].__doc__, names, name, None, None)
     failed, attempted = doctest.DocTestRunner(verbose=False).run(examples)
     assert attempted and not failed
 

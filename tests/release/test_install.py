@@ -65,7 +65,7 @@ def test_the_readme_example_and_the_command_run(source, sources, tmp_path):
     assert refused.returncode and "'paper' extra" in refused.stderr
     install(f"vi-core[paper] @ {sources[source]}", tmp_path)
     if source == "git":  # The same bytes as the wheel's, so one run serves both.
-        run(python, "-c", "import vi_core.paper.report, vi_core.paper.batch", cwd=tmp_path)
+        run(python, "-c", "import vi_core.paper.report, vi_core.paper.verify", cwd=tmp_path)
         return
     said = run(python, shrunk.__file__, "--out", "out", cwd=tmp_path)
     assert "computed on this machine: 3 of 72, of which 3 agree" in said

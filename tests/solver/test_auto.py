@@ -13,8 +13,7 @@ import vi_core as vi
 from tests import cases
 from vi_core import prox
 from vi_core.methods.accelerated import auto
-from vi_core.paper.results import recall
-from vi_core.paper.runs import MARKETS
+from vi_core.paper.archive import recorded
 
 
 def solved(problem, most):
@@ -23,7 +22,7 @@ def solved(problem, most):
     return result
 
 
-@pytest.mark.parametrize(("m", "seed"), [*MARKETS, (3000, 6), (100_000, 7)])
+@pytest.mark.parametrize(("m", "seed"), [*cases.MARKETS, (3000, 6), (100_000, 7)])
 def test_the_markets_need_no_split(m, seed):
     result = solved(vi.problems.nash_cournot(m, seed), 1500 if m <= 1000 else 4000)
     if m < 100_000:
@@ -106,9 +105,9 @@ def test_small_problems_that_the_default_method_cannot_finish(name):
 
 
 def test_on_the_suite_it_solves_what_the_accelerator_does_for_no_more_work():
-    suite = recall().frame("suite").pivot(index=["family", "seed"], columns="method")
-    assert suite.converged["auto"][suite.converged["aprg-acc"].astype(bool)].all()
-    assert (suite.evaluations["auto"] / suite.evaluations["aprg-acc"]).median() <= 1
+    work = recorded("suite").table("evaluations")
+    assert (work["auto"][work["aPRG-acc"] < np.inf] < np.inf).all()
+    assert (work["auto"] / work["aPRG-acc"]).median() <= 1
 
 
 ANY_PROX = {

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 import vi_core as vi
-from vi_core.paper.suite import FAMILIES, suite_problem
+from vi_core.paper.suite import FAMILIES, suite
 
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_monotone_problems_raise_no_alarm(family):
-    problem = suite_problem(family, 0)
+    problem = suite(family, 0)
     assert vi.find_nonmonotone_pair(problem.F, problem.x0, problem.prox) is None
 
 

@@ -1,7 +1,8 @@
-"""The reproduction: the published numbers, the list of runs, their records, plots and tables.
+"""The paper's experiments, as studies that anyone can change or join.
 
-Its public face is the command `python -m vi_core.paper` and the record format. The modules here
-serve that command and the notebooks, and change with them.
+The other modules here serve `python -m vi_core.paper` and the notebooks, and change with them.
 """
 
-__all__: list[str] = []
+from vi_core.paper.protocol import table1, table2, table3, tomography
+
+__all__ = ["table1", "table2", "table3", "tomography"]

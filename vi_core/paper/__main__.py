@@ -2,8 +2,10 @@
 
 import argparse
 import sys
-from functools import partial
 from pathlib import Path
+
+GOES_WITH = {"only": ["full", "verify"], "jobs": ["full", "verify"], "full": ["out"]}
+GOES_WITH |= {"scheduler": ["full"], "renew": ["full"], "keep": ["renew"]}
 
 
 def main() -> None:
@@ -20,77 +22,44 @@ def main() -> None:
     add("--renew", action="store_true", help="with --full: move the records into the package")
     add("--keep", action="store_true", help="with --renew: copy the records, not move them")
     arguments = parser.parse_args()
-    for flag in "only", "jobs":
-        if getattr(arguments, flag) is not None and not (arguments.full or arguments.verify):
-            parser.error(f"--{flag} goes with --full or --verify")
-    for flag in "scheduler", "renew":
-        if getattr(arguments, flag) and not arguments.full:
-            parser.error(f"--{flag} goes with --full")
-    if arguments.keep and not arguments.renew:
-        parser.error("--keep goes with --renew")
-    if arguments.full and not arguments.out:
-        parser.error("--full goes with --out")
+    given = {flag for flag, value in vars(arguments).items() if value not in (None, False)}
+    for flag, partners in GOES_WITH.items():
+        if flag in given and not given & set(partners):
+            parser.error(f"--{flag} goes with --{' or --'.join(partners)}")
     if arguments.jobs is not None and arguments.jobs < 1:
         parser.error("--jobs must be at least 1")
     try:
-        if arguments.verify:
-            verify(arguments)
-        elif arguments.check:
-            check()
-        else:
-            write(arguments)
+        run(arguments)
     except ModuleNotFoundError as error:
         extra = "dask" if error.name == "distributed" else "paper"
         sys.exit(f"{error}: install the package with its '{extra}' extra.")
     except (ValueError, OSError, ImportError) as error:
         sys.exit(f"error: {error}")
     except KeyboardInterrupt:
-        sys.exit(
-            "Interrupted." + " The same command resumes." * (arguments.full or arguments.verify)
-        )
+        sys.exit("Interrupted." + " The same command resumes." * bool(given & {"full", "verify"}))
 
 
-def verify(arguments: argparse.Namespace) -> None:
-    from vi_core.paper.verify import TABLES, verify
+def run(arguments: argparse.Namespace) -> None:
+    from joblib import cpu_count
 
-    studies = arguments.only.split(",") if arguments.only else TABLES
-    sys.exit(0 if verify(studies, arguments.jobs or -1, partial(print, flush=True)) else 1)
+    from vi_core.paper import archive, report, tables, verify
+    from vi_core.paper.studies import STUDIES, TABLES, runs_of
 
-
-def check() -> None:
-    from vi_core.paper.batch import replay
-    from vi_core.paper.runs import RUNS
-
-    replay(RUNS)
-    print(f"All {len(RUNS)} records start as today's code does.")
-
-
-def write(arguments: argparse.Namespace) -> None:
-    from vi_core.paper import batch, records, report, results, tables
-    from vi_core.paper.run import PAPER_STUDIES
-    from vi_core.paper.runs import STUDIES, select
-
-    out = arguments.out
-    computed = {}
-    runs = select(*(arguments.only.split(",") if arguments.only else STUDIES))
-    out.mkdir(parents=True, exist_ok=True)
+    only = arguments.only and arguments.only.split(",")
+    jobs = arguments.jobs or cpu_count()
+    if arguments.verify:
+        sys.exit(0 if verify.verify(only or TABLES, jobs) else 1)
+    runs = [run for name in only or STUDIES for run in runs_of(name)]
+    if arguments.check:
+        archive.replay(runs)
+        print(f"All {len(runs)} records start as today's code does.")
+        return
+    arguments.out.mkdir(parents=True, exist_ok=True)
     tables.require_latex_writer()
     if arguments.full:
-        jobs = arguments.jobs or -1
-        say = partial(print, flush=True)
-        computed = batch.compute(
-            runs, out / "records", jobs=jobs, scheduler=arguments.scheduler, say=say
-        )
-        if arguments.renew:
-            records.save(computed, records.PACKAGED)
-    rest = [run for run in select(*PAPER_STUDIES) if run not in computed]
-    batch.replay([run for run in rest if not run.live])
-    found = results.Results(results.collect(rest) | computed)
-    report.write_all(found, out)
-    if arguments.renew and not arguments.keep:
-        records.discard({run.study for run in runs}, out / "records")
-    print(f"Wrote the figures and tables to {out}")
-    print(tables.summary(tables.scorecard(found)))
+        report.in_full(runs, jobs, arguments)
+    else:
+        report.write({}, arguments.out)
 
 
 if __name__ == "__main__":

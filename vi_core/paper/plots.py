@@ -1,13 +1,12 @@
 """The kinds of panel that the paper's figures and the notebooks' own pictures are made of."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from vi_core._base.arrays import Array
 from vi_core.methods.style import label, line
-from vi_core.paper.execute import moving_mean
+from vi_core.paper.measures import moving_mean
 
 Look = dict[str, Any]
 STEP = r"step $\tau_n$"
@@ -54,22 +53,6 @@ def sawtooth(ax: Any, steps: Array, method: str, window: int | None = None) -> N
         means = moving_mean(steps, window)
         ax.plot(count[window - 1 :], means, "k", linewidth=1.2, label=f"mean of {window}")
     ax.set(xlabel="iteration", ylabel=STEP, title=label(method))
-
-
-def paths(ax: Any, points: Mapping[str, Array]) -> None:
-    """Each method's points in the plane, from a common start to a solution at the origin."""
-    for method, path in points.items():
-        ax.plot(*path.T, marker="o", markersize=3, **line(method))
-    ax.plot(*path[0], "ks", markersize=5, label="start")
-    ax.plot(0, 0, "k*", markersize=9, label="solution")
-    ax.set(xlabel="$u$", ylabel="$v$", aspect="equal")
-
-
-def distances(ax: Any, points: Mapping[str, Array]) -> None:
-    """The distance of each method's points from the origin."""
-    for method, path in points.items():
-        ax.semilogy(np.linalg.norm(path, axis=1), **line(method))
-    ax.set(xlabel="iteration", ylabel="distance to the solution")
 
 
 def picture(ax: Any, image: Any, title: str) -> None:

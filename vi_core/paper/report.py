@@ -1,35 +1,46 @@
-"""Everything that goes into figures/, in one call."""
+"""The paper's figures and tables as files, and the records behind them."""
 
-from collections.abc import Callable, Iterable
+from argparse import Namespace
+from functools import partial
 from pathlib import Path
 
-import matplotlib.pyplot as plt
-from matplotlib.figure import Figure
-
-from vi_core.paper import figures, tables
-from vi_core.paper.execute import execute
-from vi_core.paper.results import Results
-from vi_core.paper.runs import select
-
-
-def write_all(results: Results, out: Path) -> None:
-    for run in select("tomography"):
-        if not results[run].images:  # A resumed run: records keep no images.
-            results[run] = execute(run)
-    for number in 1, 2, 3:
-        tables.write_table(number, results, out)
-    tables.write_csv(tables.scorecard(results), out / "scorecard.csv")
-    plots = [figures.figure2, figures.figure3, figures.figure4, figures.figure5, figures.figure6]
-    plots += [figures.figure7, figures.tomography_images, figures.scorecard_plot]
-    write_figures([lambda _: figures.figure1(), *plots], results, out)
+from vi_core.paper import archive, batch, figures, tables
+from vi_core.paper.protocol import RECORDS
+from vi_core.paper.studies import PAPERS, TABLES, runs_of
+from vi_core.problems.compact import blas_threads
+from vi_core.study import Results, records
+from vi_core.study.cache import key_of
+from vi_core.study.execute import Executor
+from vi_core.study.records import Record
+from vi_core.study.run import Run
 
 
-def write_figures(
-    plots: Iterable[Callable[[Results], Figure]], results: Results, out: Path
-) -> None:
-    plt.switch_backend("agg")
-    with plt.style.context(figures.STYLE):
-        for plot in plots:
-            figure = plot(results)
-            figures.save(figure, out)
-            plt.close(figure)
+def in_full(runs: list[Run], jobs: int, flags: Namespace) -> None:
+    """Compute all these runs first. The packaged records only say how long that may take."""
+    files = {run.file for run in runs}
+    took = {key_of(r.settings): r.seconds for f in files for r in records.read(RECORDS / f)[0]}
+    seconds = {run: took.get(key_of(run.settings), 1.0) for run in runs}
+    done = batch.resume(seconds, flags.out / "records", jobs, flags.scheduler)
+    for file in files if flags.renew else ():
+        records.save((done[run] for run in seconds if run.file == file), RECORDS / file)
+    # A file keeps no images, so a scan that was resumed from one is computed again.
+    write({run: r for run, r in done.items() if r.computed_now or not run.watch}, flags.out)
+    if flags.renew and not flags.keep:
+        batch.discard(runs, flags.out / "records")
+
+
+def write(done: dict[Run, Record], out: Path) -> None:
+    """Of the paper's runs that are not `done`, compute the short ones and read the long ones."""
+    rest = [run for name in PAPERS for run in runs_of(name) if run not in done]
+    done |= archive.replay(run for run in rest if run.archive)
+    execute = Executor(threads=blas_threads()).execute
+    done |= {run: execute(run) for run in rest if not run.archive}
+
+    results = {name: Results.of({run: done[run] for run in runs_of(name)}) for name in PAPERS}
+    for name in TABLES:
+        tables.write_table(results[name], out)
+    card = tables.scorecard(results[name] for name in TABLES)
+    tables.write_csv(card, out / "scorecard.csv")
+    plots = [partial(plot, results[name]) for plot, name in figures.STUDY_OF.items()]
+    figures.write([figures.figure1, *plots, partial(figures.scorecard_plot, card)], out)
+    print(f"Wrote the figures and tables to {out}\n{tables.summary(card)}")

@@ -1,6 +1,8 @@
 """Small random monotone problems of many kinds, for comparing methods. Not from the paper."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -8,7 +10,7 @@ from numpy.random import Generator
 from vi_core import prox
 from vi_core._base.arrays import Array
 from vi_core._run.residuals import NaturalResidual
-from vi_core.problems import Problem, affine, nash_cournot, saddle
+from vi_core.problems import Problem, affine, hphard, nash_cournot, saddle
 
 
 def monotone_matrix(rng: Generator, n: int, rank: int, skew: float) -> Array:
@@ -115,10 +117,16 @@ HELD_OUT = ("ball", "exponential", "entropic game", "obstacle")
 WITH_KNOWN_L = ("box", "mostly skew", "matrix game", "lasso", "degenerate", "ball")
 
 
-def suite_problem(family: str, seed: int) -> Problem:
+def suite(family: str, seed: int) -> Problem:
     """One problem of a family in `FAMILIES`. The seed also draws its size."""
     rng = np.random.default_rng([list(FAMILIES).index(family), seed])
     problem = FAMILIES[family](rng, int(rng.integers(30, 100)))
     # The methods are compared at one residual, as the paper compares them.
     problem.residual = NaturalResidual(problem.prox, row_by_row=False)
     return problem
+
+
+def hphard_true_L(**arguments: Any) -> Problem:
+    """HpHard with the spectral norm of M as its `lipschitz`, in place of the Frobenius norm."""
+    problem = hphard(**arguments)
+    return replace(problem, lipschitz=float(np.linalg.norm(problem.data["M"], 2)))

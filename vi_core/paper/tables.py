@@ -1,17 +1,16 @@
 """Tables 1 to 3 and the scorecard, with the published value beside ours."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from vi_core.methods.style import label
-from vi_core.paper.records import Record
-from vi_core.paper.results import Results
-from vi_core.paper.run import Run
-from vi_core.paper.runs import ADAPTIVE, FIXED
+from vi_core.paper.protocol import ADAPTIVE, FIXED
+from vi_core.study import Results
+from vi_core.study.records import Record
 
+OUTCOME = ("iterations", "residual", "seconds", "converged")
 COUNTS = ["iterations", "published_iterations", "linesearch_trials", "published_linesearch_trials"]
 PRG_SECONDS = (
     "Our seconds for PRG include a second evaluation of $F$ in each iteration, which only its "
@@ -26,55 +25,42 @@ SUBSPACE_MARK = (
 )
 
 
-def source(*records: Record) -> str:
-    return "computed now" if all(record.computed_now for record in records) else "recorded"
-
-
-def _row(run: Run, record: Record) -> dict[str, object]:
-    paper = run.published
+def _row(number: int, record: Record) -> dict[str, object]:
+    paper, instance = record.published, record.settings["instance"]
     verdict = "not published"
     if paper:
         agrees = paper.agrees(record.iterations, record.residual, record.converged)
         verdict = "agrees" if agrees else "disagrees"
     return {
-        "table": int(run.study[-1]),
-        "set": run["feasible"] or "",
-        "m": run["m"],
-        "seed": run["seed"],
-        "method": label(run.method),
-        "iterations": record.iterations,
-        "residual": record.residual,
-        "seconds": record.seconds,
-        "converged": record.converged,
-        "linesearch_trials": record.rejected if run.method.endswith("-l") else None,
+        "table": number,
+        "set": instance.get("feasible", ""),
+        "m": instance["m"],
+        "seed": instance["seed"],
+        "method": record.label,
+        **{name: getattr(record, name) for name in OUTCOME},
+        "linesearch_trials": record.rejected if record.label.endswith("-L") else None,
         "median_last_300": record.tail_median,
-        "published_iterations": paper and paper.iterations,
-        "published_residual": paper and paper.residual,
-        "published_seconds": paper and paper.seconds,
-        "published_converged": paper and paper.converged,
-        "published_linesearch_trials": paper and paper.linesearch_trials,
+        **{f"published_{n}": paper and getattr(paper, n) for n in (*OUTCOME, "linesearch_trials")},
         "verdict": verdict,
-        "source": source(record),
+        "source": record.source,
         "subspace_product": record.subspace,
     }
 
 
-def table(number: int, results: Results) -> pd.DataFrame:
-    """A row for each run of a table in `results`, those that the paper only describes included."""
-    order = (*FIXED, *ADAPTIVE)
-    runs = sorted(
-        (run for run in results if run.study == f"table{number}"),
-        key=lambda run: (run["feasible"] or "", run["m"], run["seed"], order.index(run.method)),
-    )
-    frame = pd.DataFrame(_row(run, results[run]) for run in runs)
+def table(results: Results) -> pd.DataFrame:
+    """A row for each run of one table's study, those that the paper only describes included."""
+    (number,) = {record.published.table for record in results.records if record.published}
+    order = {name: place for place, name in enumerate((*FIXED, *ADAPTIVE))}
+    records = sorted(results.records, key=lambda r: order.get(r.settings["method"], len(order)))
+    frame = pd.DataFrame(_row(number, record) for record in records)
+    frame = frame.sort_values(["set", "m", "seed"], kind="stable", ignore_index=True)
     return frame.astype(dict.fromkeys(COUNTS, "Int64") | {"published_residual": float})
 
 
-def scorecard(results: Results) -> pd.DataFrame:
-    """A row for each published run in `results`."""
-    numbers = sorted({run.published.table for run in results if run.published})
-    rows = pd.concat([table(number, results) for number in numbers], ignore_index=True)
-    return rows[rows.verdict != "not published"].reset_index(drop=True)
+def scorecard(studies: Iterable[Results]) -> pd.DataFrame:
+    """A row for each published run of these tables' studies."""
+    rows = pd.concat(map(table, studies)).query("verdict != 'not published'")
+    return rows.astype({"published_converged": bool}).reset_index(drop=True)
 
 
 def summary(card: pd.DataFrame) -> str:
@@ -107,9 +93,9 @@ def _instance(row: Any) -> str:
     return f"{row.set} {row.m}" if row.set else f"{row.m}/{row.seed}"
 
 
-def as_text(number: int, results: Results) -> str:
+def as_text(results: Results) -> str:
     """A table's published runs for a terminal, each with the numbers that decide its verdict."""
-    runs = table(number, results).query("verdict != 'not published'")
+    runs = scorecard([results])
     rows = [
         {
             "instance": _instance(row),
@@ -123,7 +109,7 @@ def as_text(number: int, results: Results) -> str:
         }
         for row in runs.itertuples()
     ]
-    title = f"Table {number}: {(runs.verdict == 'agrees').sum()} of {len(runs)} agree"
+    title = f"Table {runs.table[0]}: {(runs.verdict == 'agrees').sum()} of {len(runs)} agree"
     lines = [title, pd.DataFrame(rows).to_string(index=False, col_space=10)]
     return "\n".join([*lines, SUBSPACE_MARK] if runs.subspace_product.any() else lines)
 
@@ -137,8 +123,9 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
     frame.to_csv(path, index=False, float_format="%.4g")
 
 
-def write_table(number: int, results: Results, out: Path) -> None:
-    frame = table(number, results)
+def write_table(results: Results, out: Path) -> None:
+    frame = table(results)
+    number = frame.table[0]
     write_csv(frame, out / f"table{number}.csv")
     frame["seconds"] = frame.seconds.mask(frame.subspace_product)
     columns = {("", "seed" if number == 1 else "set"): frame["seed" if number == 1 else "set"]}

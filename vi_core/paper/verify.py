@@ -1,65 +1,45 @@
 """The referee's check: compute the published runs from nothing, and compare them with the paper."""
 
-import hashlib
-import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import vi_core
-from vi_core.paper import batch, figures, records, report, tables
-from vi_core.paper.execute import environment
-from vi_core.paper.results import Results
-from vi_core.paper.runs import UNTIMED
+from vi_core.paper import batch, figures, tables
+from vi_core.paper.batch import say
+from vi_core.paper.studies import TABLES, runs_of
+from vi_core.study import Results
+from vi_core.study.records import Record
+from vi_core.study.run import Run
 
 OUT = Path("build", "verify")
-TABLES = ("table1", "table2", "table3")
+# How many times quicker than published a run roughly is, without and with the subspace product.
+PACE = {False: 2, True: 9}
 
 
-def verify(studies: Sequence[str], jobs: int, say: Callable[[str], object]) -> bool:
+def verify(names: Sequence[str], jobs: int) -> bool:
     """Compute the published runs of these tables, report on them, and say whether all agree."""
-    if unknown := [study for study in studies if study not in TABLES]:
+    if unknown := [name for name in names if name not in TABLES]:
         raise ValueError(f"{unknown[0]!r} is not one of the paper's tables: {', '.join(TABLES)}")
-    folder = _unfinished_runs(say)
     for old in OUT.glob("scorecard.*"):  # If this check is killed, it must leave no older verdict.
         old.unlink()
+    awaited = {n: [replace(r, timed=False) for r in runs_of(n) if r.published] for n in names}
+    runs = [run for table in awaited.values() for run in table]
+    finished = {}
 
-    awaited = {study: [run for run in UNTIMED if run.study == study] for study in studies}
-    runs = [run for table in awaited.values() for run in batch.large_first(table)]
-    results = Results()
-    for ended in batch.as_they_end(runs, folder, jobs=jobs, say=say):
-        results |= {run: replace(record, computed_now=True) for run, record in ended.items()}
-        for study in [name for name in awaited if all(run in results for run in awaited[name])]:
-            del awaited[study]
-            say(f"\n{tables.as_text(int(study[-1]), results)}\n")
+    def report(done: dict[Run, Record]) -> None:
+        for name in [name for name in awaited if all(run in done for run in awaited[name])]:
+            ours = {run: replace(done[run], computed_now=True) for run in awaited.pop(name)}
+            finished[name] = Results.of(ours)
+            say(f"\n{tables.as_text(finished[name])}\n")
 
-    card = tables.scorecard(results)
+    seconds = {run: run.published.seconds / PACE[bool(run.shortcut)] for run in runs}
+    batch.resume(seconds, OUT / "runs", jobs, report=report)
+    card = tables.scorecard(finished[name] for name in sorted(finished))
     tables.write_csv(card, OUT / "scorecard.csv")
-    report.write_figures([figures.scorecard_plot], results, OUT)
-    records.discard(studies, folder)  # So the next check starts from nothing too.
+    figures.write([lambda: figures.scorecard_plot(card)], OUT)
+    batch.discard(runs, OUT / "runs")  # So the next check starts from nothing too.
 
-    say(f"Wrote the scorecard and its plot to {OUT}")
-    for line in tables.disagreements(card):
-        say(line)
     agreeing = (card.verdict == "agrees").sum()
+    say(f"Wrote the scorecard and its plot to {OUT}", *tables.disagreements(card), sep="\n")
     say(f"{agreeing} of {len(card)} runs agree with the paper.")
     return bool(agreeing == len(card))
-
-
-def _unfinished_runs(say: Callable[[str], object]) -> Path:
-    """The folder that a killed check resumes from. Those of any other code are removed."""
-    folder = OUT / f"runs-{fingerprint()}"
-    for other in set(OUT.glob("runs-*")) - {folder}:
-        say(f"Not used: {other}, since the code, the libraries or the machine have changed")
-        shutil.rmtree(other)
-    folder.mkdir(parents=True, exist_ok=True)
-    return folder
-
-
-def fingerprint() -> str:
-    """A digest of what a run depends on: the package's code, the libraries and the processor."""
-    package = Path(vi_core.__file__).parent
-    digest = hashlib.sha256(repr(environment()).encode())
-    for path in sorted(package.rglob("*.py")):
-        digest.update(repr((path.relative_to(package).as_posix(), path.read_bytes())).encode())
-    return digest.hexdigest()[:16]

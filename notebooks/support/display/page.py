@@ -1,10 +1,10 @@
 """How a notebook shows text, tables and pictures, in a form that nbval can compare."""
 
 from base64 import b64encode
-from collections.abc import Iterable, Sequence
 from html import escape
 from io import BytesIO
 from pathlib import Path
+from typing import Any
 
 import matplotlib.pyplot as plt
 from IPython import get_ipython
@@ -42,10 +42,21 @@ def say(text: str) -> None:
     display({"text/markdown": text, "text/plain": text}, raw=True)
 
 
-def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
-    """Show a whole table, unpadded, so that a longer ≈ number does not shift its neighbours."""
+def table(header: Any, rows: Any) -> None:
+    """Show a whole table, unpadded, so that a longer ≈ number does not shift its neighbours.
+
+    If `rows` is a DataFrame, then `header` is only the title above its index.
+    """
+    if hasattr(rows, "columns"):
+        header, rows = [header, *rows], [[name_of(key), *row] for key, *row in rows.itertuples()]
     lines = [header, [":--"] * len(header), *rows]
     say("\n".join("| " + " | ".join(map(_in_words, line)) + " |" for line in lines))
+
+
+def name_of(problem: Any) -> str:
+    """A row's index in one cell: 500/2 for a market's size and seed, C1 1000 for HpHard's set and size."""
+    parts = [part for part in (problem if isinstance(problem, tuple) else [problem]) if part != ""]
+    return (" " if isinstance(parts[0], str) else "/").join(map(str, parts))
 
 
 def _in_words(value: object) -> str:

@@ -9,20 +9,19 @@ from concurrent.futures import Future, ThreadPoolExecutor, as_completed, wait
 from copy import deepcopy
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import jupytext
 import nbformat
 import pandas as pd
 import papermill
 from support.tooling import outputs, saving, trust
-from threadpoolctl import threadpool_limits
 from traitlets.config import Config
 
-from vi_core.paper import batch, tables
-from vi_core.paper.records import RecordError
-from vi_core.paper.results import recall
-from vi_core.paper.run import PAPER_STUDIES
-from vi_core.paper.runs import select
+from vi_core.paper import archive, tables
+from vi_core.paper.studies import PAPERS, TABLES, runs_of
+from vi_core.study.execute import one_thread
+from vi_core.study.records import RecordError
 
 NOTEBOOKS = Path(__file__).resolve().parents[2]
 # The audit reports on the runs that the experiments have just computed, so it waits for those.
@@ -82,13 +81,6 @@ def run(script: Path, scratch: Path, after: Iterable[Future[list[str]]]) -> list
     return [f"{script.stem}, {change}" for change in outputs.changes(before, notebook)]
 
 
-def replay_records() -> list[str]:
-    """Raise if a record that stands in for one of the paper's runs does not fit today's code."""
-    with threadpool_limits(1):
-        batch.replay([run for run in select(*PAPER_STUDIES) if not run.live])
-    return []
-
-
 def verdict(card: pd.DataFrame, changes: list[str], renewed: bool = False) -> tuple[str, bool]:
     """The closing lines, and whether every published run agrees."""
     lines = tables.summary(card).splitlines()
@@ -115,9 +107,10 @@ def main(only: list[str], renewed: bool) -> None:
         sys.exit(f"No notebook has the number {' or '.join(unknown)}.")
     rank = {number: place for place, number in enumerate(SLOWEST_FIRST)}
     scripts.sort(key=lambda script: rank.get(script.name[:2], len(rank)))
-    with TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
+    with TemporaryDirectory() as scratch, one_thread(), ThreadPoolExecutor(2) as pool:
         jobs: dict[str, Future[list[str]]] = {}
-        replay = [] if renewed else [pool.submit(replay_records)]
+        long_runs = (run for name in PAPERS for run in runs_of(name) if run.archive)
+        replay: list[Future[Any]] = [] if renewed else [pool.submit(archive.replay, long_runs)]
         for script in scripts:
             needs = [jobs[n] for n in EXPERIMENTS if n in jobs and script.name[:2] == AUDIT]
             jobs[script.name[:2]] = pool.submit(run, script, Path(scratch), needs)
@@ -129,7 +122,10 @@ def main(only: list[str], renewed: bool) -> None:
         finally:
             pool.shutdown(cancel_futures=True)
         changes = [change for number in sorted(jobs) for change in jobs[number].result()]
-        text, agreed = verdict(tables.scorecard(recall(scratch)), changes, renewed)
+        card = tables.scorecard(archive.recorded(name, Path(scratch)) for name in TABLES)
+    if AUDIT in jobs:
+        tables.write_csv(card, NOTEBOOKS.parent / "figures" / "scorecard.csv")
+    text, agreed = verdict(card, changes, renewed)
     print(f"\n{text}")
     sys.exit(0 if agreed else 1)
 

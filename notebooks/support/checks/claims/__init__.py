@@ -3,14 +3,12 @@
 from collections import Counter
 from functools import cache
 
+from support import runs
 from support.checks.claims import experiments, theory
 from support.checks.claims.rules import FAILS, HOLDS, NARROWLY, Claim, Finding
 from support.display import page
-from support.display.reports import paper
 
 CLAIMS = sorted([*theory.CLAIMS, *experiments.CLAIMS], key=lambda claim: claim.notebook)
-# The runs that a notebook computes for itself, and judges by.
-STUDIES = {"04": ("table1", "figure2"), "05": ("table2", "table3"), "06": ("tomography",)}
 SECTIONS = {
     "§1": "the setting",
     "§3": "aPRG",
@@ -24,8 +22,8 @@ SECTIONS = {
 
 @cache
 def _findings(number: str | None) -> dict[Claim, Finding]:
-    results = paper.runs(*STUDIES.get(number, ())) if number else paper.recalled()
-    return {claim: claim.test(results) for claim in CLAIMS if number in (None, claim.notebook[:2])}
+    fetch = cache(runs.run if number else runs.recalled)  # An experiment judges by its own runs.
+    return {claim: claim.test(fetch) for claim in CLAIMS if number in (None, claim.notebook[:2])}
 
 
 def verdicts(number: str | None = None, *, only_failures: bool = False) -> None:

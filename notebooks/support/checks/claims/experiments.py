@@ -10,6 +10,7 @@ from support.checks.claims.rules import (
     HOLDS,
     NARROWLY,
     Claims,
+    Fetch,
     Finding,
     lead,
     plain,
@@ -17,36 +18,48 @@ from support.checks.claims.rules import (
     tally,
     weakest,
 )
-from support.display.page import about, roughly
-from support.display.reports.paper import iterations_to_levels
+from support.display.page import about, name_of, roughly
 
 import vi_core as vi
-from vi_core.paper import tables
-from vi_core.paper.records import Record
-from vi_core.paper.results import Results, recorded
-from vi_core.paper.runs import GROWTH_CAPS, PLOTTED_MARKETS, select
+from vi_core.paper import archive, tables
+from vi_core.paper.archive import recorded
+from vi_core.paper.protocol import PLOTTED_MARKETS
+from vi_core.paper.studies import GROWTH_CAPS, runs_of
+from vi_core.study import Results
+from vi_core.study.records import Record
 
 CLAIMS = Claims()
 market, hphard, scan, audit = (
     partial(CLAIMS.add, name) for name in ("04_nash_cournot", "05_hphard", "06_tomography", "07_audit")
 )
-ADP, SR = "aprg-adp", "aprg-adp-sr"
+ADP, SR, AGRAAL, FRB, TFBF = "aPRG-adp", "aPRG-adp-sr", "aGRAAL", "FRB-L", "TFBF-L"
 
 
 def span(values: Any, spec: str = ".2f") -> str:
     return f"{about(np.min(values), spec)} to {about(np.max(values), spec)}"
 
 
-def solved(results: Results, study: str, value: str) -> pd.DataFrame:
-    """`value` by instance and method, on the instances that aGRAAL solves."""
-    frame = results.frame(study).pivot(index="instance", columns="method")
-    return frame[value][frame.converged["agraal"].astype(bool)].astype(float)
+def solved(results: Results, measure: str = "iterations") -> pd.DataFrame:
+    """The table of the instances that aGRAAL solves."""
+    table = results.table(measure)
+    return table[table[AGRAAL] < np.inf]
 
 
 def seconds(study: str) -> pd.DataFrame:
     """The times of the solved instances whose methods were timed in turns. Only records have those."""
-    times = solved(recorded(study), study, "seconds")
-    return times[times.index.isin([run.instance_name for run in select(study) if run.timed])]
+    return solved(Results.of(archive.load(run for run in runs_of(study) if run.timed)), "seconds")
+
+
+def by_option(results: Results, option: str) -> pd.DataFrame:
+    """The iterations by instance, with a column for each value of one option."""
+    values = results.frame().groupby("method")[option].first()
+    return results.table("iterations").rename(columns=values.dropna().to_dict())
+
+
+def iterations_to_levels(run: Record) -> np.ndarray:
+    """The first iteration at which a scan's residual is within each of four levels, or inf."""
+    reached = (run.series["iteration"][run.series["residual"] <= level] for level in (1e-2, 1e-3, 1e-4, 2e-5))
+    return np.array([at.min(initial=np.inf) for at in map(np.float64, reached)])
 
 
 def beats(costs: pd.DataFrame, winners: list[str], losers: list[str]) -> tuple[str, str]:
@@ -55,10 +68,8 @@ def beats(costs: pd.DataFrame, winners: list[str], losers: list[str]) -> tuple[s
     return weakest(*(lead(values, *pair) for pair, values in ratios.items())), span([*ratios.values()])
 
 
-def reproduces(number: int, results: Results) -> Finding:
-    verdicts = tables.table(number, results).verdict
-    verdicts = verdicts[verdicts != "not published"]
-    agree = verdicts == "agrees"
+def reproduces(study: str, results: Fetch) -> Finding:
+    agree = tables.scorecard([results(study)]).verdict == "agrees"
     return plain(agree.all()), f"{agree.sum()} of its {len(agree)} runs agree with ours."
 
 
@@ -71,7 +82,7 @@ def longer_steps(pairs: list[list[Record]], where: str) -> Finding:
     sentence += (
         f" From iteration 100 to 500, the steps of aPRG-adp span a {'wider' if wider else 'narrower'} range."
     )
-    return weakest(lead(means, ADP, "agraal"), plain(wider)), sentence
+    return weakest(lead(means, ADP, AGRAAL), plain(wider)), sentence
 
 
 def held_at_the_cap(runs: list[Record]) -> Finding:
@@ -80,11 +91,10 @@ def held_at_the_cap(runs: list[Record]) -> Finding:
     return plain(share > 0.5), f"{about(100 * share)}% of aGRAAL's first 500 steps grow by exactly the cap."
 
 
-def cap_explains_the_gap(results: Results) -> Finding:
+def cap_explains_the_gap(results: Fetch) -> Finding:
     """The cap is the primary reason if it makes most of aPRG-adp's lead, taken as a product of factors."""
-    runs = recorded("growth-cap").frame("growth-cap", problem="nash_cournot").set_index("instance")
-    rival, free = (runs[runs.method == name].iterations for name in ("agraal", ADP))
-    capped = runs[runs.rho == GROWTH_CAPS[0]].iterations
+    counts = by_option(recorded("growth-cap").where(problem="nash_cournot"), "rho")
+    rival, free, capped = counts[AGRAAL], counts[ADP], counts[GROWTH_CAPS[0]]
     shares = np.log(capped / free) / np.log(rival / free)
     whole, left = (" and ".join(f"{value:.1f}" for value in rival / ours) for ours in (free, capped))
     return plain(
@@ -92,19 +102,14 @@ def cap_explains_the_gap(results: Results) -> Finding:
     ), f"On two markets aPRG-adp leads by {whole} times. Held to aGRAAL's growth cap, aPRG still leads by {left}."
 
 
-def plotted(results: Results) -> list[list[Record]]:
+def plotted(results: Fetch) -> list[list[Record]]:
     return [
-        [results.one("table1", m=m, seed=s, method=name) for name in (ADP, "agraal")] for m, s in PLOTTED_MARKETS
+        [results("table1").one(m=m, seed=s, method=name) for name in (ADP, AGRAAL)] for m, s in PLOTTED_MARKETS
     ]
 
 
-def counts_by_r() -> pd.DataFrame:
-    studies = "figure2", "choice-of-r"
-    return recorded(*studies).frame(*studies).pivot(index="instance", columns="r", values="iterations")
-
-
 @market("§5.2", "The market's F is monotone")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     problem, rng = vi.problems.nash_cournot(20, 1), np.random.default_rng(0)
 
     def least_eigenvalue(q: np.ndarray) -> float:
@@ -117,7 +122,7 @@ def _(results: Results) -> Finding:
 
 
 @market("§1, assumption C3", "The market meets the assumption that F is locally Lipschitz")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     problem = vi.problems.nash_cournot(500, 2)
     firm = np.eye(500)[problem.data["beta"].argmax()]
     near, nearer = (np.linalg.norm(problem.F(1 - firm + h * firm) - problem.F(1 - firm)) / h for h in (1e-4, 1e-8))
@@ -127,12 +132,12 @@ def _(results: Results) -> Finding:
     return plain(np.isclose(near, nearer, rtol=0.5)), sentence
 
 
-market("§5.2", "Table 1 can be reproduced")(partial(reproduces, 1))
+market("§5.2", "Table 1 can be reproduced")(partial(reproduces, "table1"))
 
 
 @market("§5.2", "aPRG-adp is sensitive to r")
-def _(results: Results) -> Finding:
-    counts = results.frame("figure2").pivot(index="instance", columns="r", values="iterations")
+def _(results: Fetch) -> Finding:
+    counts = results("figure2").table("iterations")
     ratios = counts.max(axis=1) / counts.min(axis=1)
     return lead(
         ratios, ADP, ADP
@@ -140,9 +145,9 @@ def _(results: Results) -> Finding:
 
 
 @market("§5.2", "aPRG-adp substantially outperforms the other methods")
-def _(results: Results) -> Finding:
-    counts = solved(results, "table1", "iterations")
-    verdict, ratios = beats(counts, [ADP], ["frb-l", "agraal"])
+def _(results: Fetch) -> Finding:
+    counts = solved(results("table1"))
+    verdict, ratios = beats(counts, [ADP], [FRB, AGRAAL])
     return (
         verdict,
         f"On the {len(counts)} solved markets, FRB-L and aGRAAL take {ratios} times as many iterations.",
@@ -150,53 +155,51 @@ def _(results: Results) -> Finding:
 
 
 @market("§5.2", "aPRG-adp's iterations and time are roughly half of aGRAAL's")
-def _(results: Results) -> Finding:
-    counts, times = (f[ADP] / f["agraal"] for f in (solved(results, "table1", "iterations"), seconds("table1")))
-    at_most_half = max(counts.median(), times.median()) <= scatter(ADP, "agraal") / 2
+def _(results: Fetch) -> Finding:
+    counts, times = (f[ADP] / f[AGRAAL] for f in (solved(results("table1")), seconds("table1")))
+    at_most_half = max(counts.median(), times.median()) <= scatter(ADP, AGRAAL) / 2
     return plain(
         at_most_half
     ), f"aPRG-adp needs {span(counts)} of the iterations, and {span(times)} of the recorded time."
 
 
 @market("§5.2", "FRB-L needs fewer iterations than aGRAAL")
-def _(results: Results) -> Finding:
-    verdict, ratios = beats(solved(results, "table1", "iterations"), ["frb-l"], ["agraal"])
+def _(results: Fetch) -> Finding:
+    verdict, ratios = beats(solved(results("table1")), [FRB], [AGRAAL])
     return verdict, f"aGRAAL takes {ratios} times as many."
 
 
 @market("§5.2", "FRB-L makes about one extra trial per iteration, and so takes more time than aGRAAL")
-def _(results: Results) -> Finding:
-    trials = results.frame("table1", method="frb-l").eval("rejected / iterations")
-    verdict, ratios = beats(seconds("table1"), ["agraal"], ["frb-l"])
+def _(results: Fetch) -> Finding:
+    trials = results("table1").where(method=FRB).frame().eval("rejected / iterations")
+    verdict, ratios = beats(seconds("table1"), [AGRAAL], [FRB])
     sentence = f"FRB-L makes {np.mean(trials):.2f} extra trials per iteration, and takes {ratios} times aGRAAL's recorded time."
     return weakest(verdict, plain((np.round(trials) == 1).all())), sentence
 
 
 @market("§5.2", "TFBF-L does not finish within the iteration limit")
-def _(results: Results) -> Finding:
-    return tally(~results.frame("table1", method="tfbf-l").converged, "markets")
+def _(results: Fetch) -> Finding:
+    return tally(results("table1").table()[TFBF] == np.inf, "markets")
 
 
 @market("§5.2", "On all the markets, aPRG-adp-sr is worse than aPRG-adp")
-def _(results: Results) -> Finding:
-    verdict, ratios = beats(solved(results, "table1", "iterations"), [ADP], [SR])
+def _(results: Fetch) -> Finding:
+    verdict, ratios = beats(solved(results("table1")), [ADP], [SR])
     return verdict, f"On the solved markets, aPRG-adp-sr takes {ratios} times as many iterations."
 
 
 @market("§5.2", "On all the markets, aPRG-adp-sr is only marginally worse")
-def _(results: Results) -> Finding:
-    counts = solved(results, "table1", "iterations")
-    gaps, yardstick = counts[SR] / counts[ADP], (counts["agraal"] / counts["frb-l"]).max()
+def _(results: Fetch) -> Finding:
+    counts = solved(results("table1"))
+    gaps, yardstick = counts[SR] / counts[ADP], (counts[AGRAAL] / counts[FRB]).max()
     sentence = f"aPRG-adp-sr takes {about(gaps.median(), '.2f')} times as many iterations in the median, but"
-    sentence += (
-        f" {about(gaps.max(), '.2f')} times as many on {gaps.idxmax()}. Between aGRAAL and FRB-L, the paper"
-    )
+    sentence += f" {about(gaps.max(), '.2f')} times as many on {name_of(gaps.idxmax())}. Between aGRAAL and FRB-L, the paper"
     sentence += f" treats a factor of at most {about(yardstick, '.2f')} as a real lead."
     return plain(gaps.max() < yardstick), sentence
 
 
 @market("§5.2", "The steps rise and fall in a cycle that recurs")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     rising = [np.diff(run.series["first_steps"]) > 0 for pair in plotted(results) for run in pair]
     peaks = [(up[:-1] & ~up[1:]).sum() for up in rising]
     return plain(
@@ -214,9 +217,8 @@ market("§5.2", "aGRAAL's growth cap is the primary reason for its slowness")(ca
 
 
 @market("§4.1, Remark 4.1", "A larger growth cap may improve aPRG")
-def _(results: Results) -> Finding:
-    runs = recorded("growth-cap").frame("growth-cap", method=SR)
-    counts = runs.pivot(index="instance", columns="rho", values="iterations")
+def _(results: Fetch) -> Finding:
+    counts = by_option(recorded("growth-cap"), "rho")
     gains, losses = (counts[GROWTH_CAPS[end]] / counts[GROWTH_CAPS[1]] for end in (0, -1))
     sentence = f"Raising the cap from 10/9 to 1.25 makes aPRG {span(gains)} times faster."
     sentence += f" But a cap of 1.45 takes {span(losses)} times as many iterations as 1.25."
@@ -224,21 +226,21 @@ def _(results: Results) -> Finding:
 
 
 @hphard("§5.3", "M is positive semidefinite")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     drawn = (vi.problems.hphard(m, as_written=flag).data["M"] for m in (200, 500) for flag in (True, False))
     return tally((np.linalg.eigvalsh(M + M.T)[0] >= 0 for M in drawn), "matrices tried, as written and as run")
 
 
-hphard("§5.3", "Table 2 can be reproduced")(partial(reproduces, 2))
-hphard("§5.3", "Table 3 can be reproduced")(partial(reproduces, 3))
+hphard("§5.3", "Table 2 can be reproduced")(partial(reproduces, "table2"))
+hphard("§5.3", "Table 3 can be reproduced")(partial(reproduces, "table3"))
 
 
 @hphard("§5.3", "With the paper's fixed steps, aPRG outperforms PRG and GRAAL")
-def _(results: Results) -> Finding:
-    runs = results.frame("table2").pivot(index="instance", columns="method")
-    ended = runs.converged.astype(bool).all(axis=1)
-    verdict, ratios = beats(runs.iterations[ended], ["aprg"], ["prg", "graal"])
-    lowest = (runs.residual[~ended].idxmin(axis=1) == "aprg").all()
+def _(results: Fetch) -> Finding:
+    counts = results("table2").table("iterations")
+    ended = (counts < np.inf).all(axis=1)
+    verdict, ratios = beats(counts[ended], ["aPRG"], ["PRG", "GRAAL"])
+    lowest = (results("table2").table("residual")[~ended].idxmin(axis=1) == "aPRG").all()
     sentence = f"PRG and GRAAL take {ratios} times as many iterations."
     sentence += (
         f" Where all three reach the iteration limit, aPRG's residual is {'' if lowest else 'not '}the lowest."
@@ -247,31 +249,31 @@ def _(results: Results) -> Finding:
 
 
 @hphard("§5.3", "TFBF-L and FRB-L need fewer iterations than aGRAAL")
-def _(results: Results) -> Finding:
-    verdict, ratios = beats(solved(results, "table3", "iterations"), ["tfbf-l", "frb-l"], ["agraal"])
+def _(results: Fetch) -> Finding:
+    verdict, ratios = beats(solved(results("table3")), [TFBF, FRB], [AGRAAL])
     return verdict, f"aGRAAL takes {ratios} times as many."
 
 
 @hphard("§5.3", "The methods without a line search have a distinct advantage in time")
-def _(results: Results) -> Finding:
-    verdict, ratios = beats(seconds("table3"), ["agraal", ADP, SR], ["tfbf-l", "frb-l"])
+def _(results: Fetch) -> Finding:
+    verdict, ratios = beats(seconds("table3"), [AGRAAL, ADP, SR], [TFBF, FRB])
     return verdict, f"In Figure 6 the line searches take {ratios} times as long."
 
 
 @hphard("§5.3", "aPRG-adp and aPRG-adp-sr are the fastest by a pronounced margin")
-def _(results: Results) -> Finding:
-    verdict, ratios = beats(seconds("table3"), [ADP, SR], ["agraal"])
+def _(results: Fetch) -> Finding:
+    verdict, ratios = beats(seconds("table3"), [ADP, SR], [AGRAAL])
     return verdict, f"In Figure 6 aGRAAL takes {ratios} times as long as they do."
 
 
 @hphard("§4.1, Remark 4.1", "aPRG-adp outperforms aPRG-adp-sr on HpHard")
-def _(results: Results) -> Finding:
-    verdict, ratios = beats(solved(results, "table3", "iterations"), [ADP], [SR])
+def _(results: Fetch) -> Finding:
+    verdict, ratios = beats(solved(results("table3")), [ADP], [SR])
     return verdict, f"aPRG-adp-sr takes {ratios} times as many iterations."
 
 
 @scan("§5.4", "F = I − T is monotone")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     F = vi.problems.tomography(16, 8).F
     J = np.array([(F(pixel.reshape(16, 16)) - F(np.zeros((16, 16)))).ravel() for pixel in np.eye(256)])
     values = np.linalg.eigvalsh(J + J.T) / 2
@@ -280,20 +282,19 @@ def _(results: Results) -> Finding:
 
 
 @scan("§5.4", "aPRG-adp converges faster than aGRAAL")
-def _(results: Results) -> Finding:
-    ours, theirs = (iterations_to_levels(results.one("tomography", method=name)) for name in (ADP, "agraal"))
+def _(results: Fetch) -> Finding:
+    ours, theirs = (iterations_to_levels(results("tomography").one(method=name)) for name in (ADP, AGRAAL))
     sentence = (
         f"To a residual of 1e-4, aPRG-adp takes {roughly(ours[2])} iterations, and aGRAAL {roughly(theirs[2])}."
     )
-    return lead(theirs / ours, ADP, "agraal"), sentence
+    return lead(theirs / ours, ADP, AGRAAL), sentence
 
 
 @scan("§4.1, Remark 4.1", "aPRG-adp outperforms aPRG-adp-sr on tomography")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     # From the records, as the smallest margins are within what rounding changes.
-    kept = recorded("tomography", "noise-draws")
-    ours, theirs = (iterations_to_levels(kept.one("tomography", method=name)) for name in (ADP, SR))
-    draws = kept.frame("noise-draws").pivot(index="seed", columns="method", values="iterations")
+    ours, theirs = (iterations_to_levels(recorded("tomography").one(method=name)) for name in (ADP, SR))
+    draws = recorded("noise-draws").table("iterations")
     again = draws[SR] / draws[ADP]
     listed = [", ".join(f"{count:.0f}" for count in counts) for counts in (ours, theirs)]
     sentence = f"To residuals of 1e-2, 1e-3, 1e-4 and 2e-5, the recorded runs take {listed[0]} iterations against {listed[1]}."
@@ -302,18 +303,16 @@ def _(results: Results) -> Finding:
 
 
 scan("§5.4", "aPRG-adp takes longer steps than aGRAAL, over a wider range")(
-    lambda results: longer_steps([[results.one("tomography", method=m) for m in (ADP, "agraal")]], "In Figure 7")
+    lambda results: longer_steps([[results("tomography").one(method=m) for m in (ADP, AGRAAL)]], "In Figure 7")
 )
 scan("§5.4", "aGRAAL's steps are largely constrained by its growth cap")(
-    lambda results: held_at_the_cap([results.one("tomography", method="agraal")])
+    lambda results: held_at_the_cap([results("tomography").one(method=AGRAAL)])
 )
 
 
 @scan("§5.4", "aGRAAL's growth cap degrades its performance")
-def _(results: Results) -> Finding:
-    counts = (
-        recorded("growth-cap").frame("growth-cap", problem="tomography", method=SR).set_index("rho").iterations
-    )
+def _(results: Fetch) -> Finding:
+    counts = by_option(recorded("growth-cap").where(problem="tomography", method="aprg-adp-sr"), "rho").iloc[0]
     capped, usual = counts[GROWTH_CAPS[0]], counts[11 / 8]
     sentence = (
         f"With aGRAAL's growth cap, aPRG-adp-sr takes {capped} iterations to 1e-4. With its own it takes {usual},"
@@ -324,8 +323,8 @@ def _(results: Results) -> Finding:
 
 
 @audit("§1.2", "r = 0.1 is a proper choice for all the tested problems")
-def _(results: Results) -> Finding:
-    counts = counts_by_r()
+def _(results: Fetch) -> Finding:
+    counts = pd.concat(by_option(recorded(study), "r") for study in ("figure2", "choice-of-r"))
     ratios = counts[0.1] / counts.min(axis=1)
     sentence = f"On {len(ratios)} instances of the market, HpHard and tomography, r = 0.1 takes at most {ratios.max():.2f} times"
     sentence += " the iterations of the best of the paper's six values. The rotation prefers a larger r."
@@ -334,8 +333,7 @@ def _(results: Results) -> Finding:
 
 
 @audit("§5.3", "HpHard as the text describes it gives Table 2")
-def _(results: Results) -> Finding:
-    written, run = (
-        results.frame(study).set_index(["instance", "method"]).iterations for study in ("written2", "table2")
-    )
+def _(results: Fetch) -> Finding:
+    written, run = (results(study).table("iterations").stack() for study in ("written2", "table2"))
+    written = written.droplevel("as_written")
     return tally(written == run[written.index], "runs tried")

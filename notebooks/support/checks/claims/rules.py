@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vi_core.paper.published import COUNT_TOLERANCE
-from vi_core.paper.results import Results
+from vi_core.study import Results
 
 HOLDS, NARROWLY, FAILS = "holds", "holds narrowly", "does not hold"
 Finding = tuple[str, str]
-Test = Callable[[Results], Finding]
+# A test is given a function from a study's name to its results.
+Fetch = Callable[[str], Results]
+Test = Callable[[Fetch], Finding]
 
 
 class Claim(NamedTuple):
@@ -41,7 +43,7 @@ def tally(outcomes: Iterable[Any], what: str = "random problems") -> Finding:
 
 def scatter(*methods: str) -> float:
     """The ratio between two counts that rounding and the first step can make by themselves."""
-    return float(np.prod([1 + COUNT_TOLERANCE[method.removesuffix("-sr")] for method in methods]))
+    return float(np.prod([1 + COUNT_TOLERANCE[method.lower().removesuffix("-sr")] for method in methods]))
 
 
 def lead(ratios: Any, winner: str, loser: str) -> str:

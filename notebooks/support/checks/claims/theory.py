@@ -6,13 +6,12 @@ from itertools import islice, product
 
 import numpy as np
 from support.checks import lemmas
-from support.checks.claims.rules import Claims, Finding, plain, tally
+from support.checks.claims.rules import Claims, Fetch, Finding, plain, tally
 
 import vi_core as vi
 from vi_core.methods.classical import popov
 from vi_core.methods.style import label
-from vi_core.paper.results import Results
-from vi_core.paper.runs import FIXED
+from vi_core.paper.protocol import FIXED
 
 CLAIMS = Claims()
 method, adaptive, rotation, audit = (
@@ -31,12 +30,12 @@ def points(case: lemmas.Example, name: str, **options: float) -> lemmas.Trace:
 
 
 @audit("§1.1", "For a linear F, PRG is FRB")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     return tally(same(*(points(c, name, step=0.05).y for name in ("prg", "frb"))) for c in examples(bend=0))
 
 
 @audit("§3, Remark 3.1", "With g = 0, aPRG is Popov's method with half the step")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     def agree(case: lemmas.Example) -> bool:
         ours, F = points(case, "aprg", step=0.2), case.problem.F
         old_value = [ours.Fy[0]]  # Popov's method enters the same cycle half a turn later.
@@ -47,12 +46,12 @@ def _(results: Results) -> Finding:
 
 
 @audit("§3.1", "aPRG is the golden ratio algorithm with ψ = 2")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     return tally(same(points(c, "graal", psi=2, step=0.1).y, points(c, "aprg", step=0.1).y) for c in examples())
 
 
 @method("§3.1, Lemmas 3.2 and 3.3", "aPRG's energy falls and is not negative")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     outcomes = []
     for case in examples():
         run = lemmas.trace(case.problem, 60, method="aprg")
@@ -62,12 +61,12 @@ def _(results: Results) -> Finding:
 
 
 @method("§3.2, Theorem 3.1", "aPRG converges with a step below 1/L")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     return tally(case.problem.solve(method="aprg").success for case in examples())
 
 
 @method("§3.2", "The merit of the mean iterate is within a bound of order 1/N")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     games = (np.random.default_rng(seed).standard_normal((4, 6)) for seed in range(10))
     shares = [np.max(np.divide(*lemmas.gap_and_bound(A, 0.99, 1000))) for A in games]
     verdict, sentence = tally((share <= 1 for share in shares), "matrix games")
@@ -75,12 +74,12 @@ def _(results: Results) -> Finding:
 
 
 @adaptive("§4.1", "aPRG-adp's step grows by at most 3(4 − r)/8")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     runs = (lemmas.trace(case.problem, 40, step=1e-4).step for case in examples())
     return tally((steps[1:] / steps[:-1]).max() <= 3 * 3.9 / 8 + 1e-12 for steps in runs)
 
 
-def energy_falls(results: Results, as_printed: bool) -> Finding:
+def energy_falls(results: Fetch, as_printed: bool) -> Finding:
     runs = ((case, lemmas.trace(case.problem, 40)) for case in examples())
     return tally(lemmas.holds(lemmas.lemma_4_1(c, run, c.solution, 0.1, as_printed), run) for c, run in runs)
 
@@ -92,39 +91,39 @@ adaptive("our repair of Lemma 4.1", "aPRG-adp's energy falls with xₙ in place 
 
 
 @adaptive("our repair of Lemma 4.2", "Under both rules, the sum of the steps grows like cN/L")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     rules = {"aprg-adp": lemmas.closed_form(0.1), "aprg-adp-sr": lemmas.SPECIFIC_RULE}
     runs = ((c, rule, lemmas.trace(c.problem, 100, method=m)) for c in examples() for m, rule in rules.items())
     return tally((lemmas.holds(lemmas.lemma_4_2(run, rule, c.L), run) for c, rule, run in runs), "random runs")
 
 
 @adaptive("§4.1, Theorem 4.1", "aPRG-adp converges with no Lipschitz constant given")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     return tally(case.problem.solve().success for case in examples())
 
 
 @rotation("§3, Remark 3.2", "Averaging without reflection diverges on the rotation, for any step")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     runs = (vi.problems.rotation().solve(method="averaged-fb", step=s) for s in (0.1, 0.5, 1, 2))
     return tally((run.status == "diverged" for run in runs), "steps tried, from 0.1 to 2")
 
 
 @rotation("§3, Remark 3.2", "Averaging allows a larger step than PRG's")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     ours, parent = (vi.problems.rotation().solve(method=name, step=0.99) for name in ("aprg", "prg"))
     sentence = f"With τ = 0.99 on the rotation, aPRG has {ours.status} and PRG has {parent.status}."
     return plain(ours.success and not parent.success), sentence
 
 
 @audit("§5.1", "Averaging alone spirals out by the factor √(1 + τ²/2) per iteration")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     first, second = vi.problems.rotation().solve(method="averaged-fb", step=1).history.residual[:2]
     squared = (second / first) ** 2
     return plain(np.isclose(squared, 1.5)), f"At τ = 1 the factor is √{squared:.2f}, where the formula has √1.50."
 
 
 @rotation("§5.1", "aPRG performs better than GRAAL and PRG on the rotation")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     counts = {label(name): vi.problems.rotation().solve(method=name).nit for name in FIXED}
     ours = counts.pop("aPRG")
     rivals = " and ".join(f"{count} for {name}" for name, count in counts.items())
@@ -132,7 +131,7 @@ def _(results: Results) -> Finding:
 
 
 @audit("§4.1, Claim 1", "τₙ₋₂ + τₙ is at least c₁/L, for a constant c₁ > 0 that is known before τ₀ is chosen")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     runs = (vi.problems.rotation().solve(step=first, max_iter=4) for first in (1e2, 1e4))
     early, late = (run.history.step[[1, 3]].sum() for run in runs)
     sentence = f"On the rotation, τ₁ + τ₃ falls from {early:.0e} to {late:.0e} as τ₀ goes from 100 to 10,000."
@@ -140,7 +139,7 @@ def _(results: Results) -> Finding:
 
 
 @audit("§5.3", "The zeros of the residual rₙ are the solutions")
-def _(results: Results) -> Finding:
+def _(results: Fetch) -> Finding:
     run = lemmas.trace(vi.problems.rotation(), 1, method="aprg", step=1)
     printed, distance = np.linalg.norm([run.y[1] - (run.x[0] - run.Fy[0]), run.y[1]], axis=1)
     return plain(

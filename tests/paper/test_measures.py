@@ -3,16 +3,18 @@
 import numpy as np
 import pytest
 from scipy.linalg import expm
-from support import lab
 
 import vi_core as vi
-from vi_core.paper.flow import flow_series
+from vi_core.paper import archive
+from vi_core.paper.measures import flow
+from vi_core.paper.published import published
 
 
 @pytest.mark.parametrize("feasible", ["C1", "C2"])
 def test_the_flow_meets_each_tolerance_at_its_time(feasible):
     problem = vi.problems.hphard(80, feasible, seed=4)
-    M, solution = problem.data["M"], problem.solve(tol=1e-12).x
+    result = problem.solve(tol=1e-12)
+    M, solution = problem.data["M"], result.x
     # At a solution, F is the same in all free places: zero on the box, a multiplier on the simplex.
     force = problem.F(solution)
     free = np.isclose(force, force.min() if feasible == "C1" else 0, atol=1e-4)
@@ -20,7 +22,7 @@ def test_the_flow_meets_each_tolerance_at_its_time(feasible):
     onto_face = np.diag(free * 1.0) - (feasible == "C1") * np.outer(free, free) / free.sum()
     J = onto_face @ M @ onto_face
 
-    series = flow_series(problem, feasible, solution)
+    series = flow(problem, result)
     residuals = [
         np.linalg.norm(J @ expm(-time * J) @ (problem.x0 - solution)) / (1 + np.linalg.norm(M))
         for time in series["flow_time"]
@@ -31,8 +33,9 @@ def test_the_flow_meets_each_tolerance_at_its_time(feasible):
 
 def test_the_recorded_flows_give_table_2_within_a_tenth():
     advance = {"prg": 0.41, "graal": 0.8 * 3 / 8, "aprg": 1 / 2}
-    solved = [run for run in lab.paper.published_runs(2) if run.converged]
+    solved = [run for run in published() if run.table == 2 and run.converged]
     assert len(solved) == 15
     for run in solved:
-        time, _, size = lab.paper.recorded_flow(run.set, run.m, 1e-6)
+        series = archive.recorded("flow").one(feasible=run.set, m=run.m).series
+        time, size = series["flow_time"][0], series["matrix_norm"][0]
         assert time * size / advance[run.method] == pytest.approx(run.iterations, rel=0.1), run

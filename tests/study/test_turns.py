@@ -2,7 +2,7 @@ from functools import partial
 
 import pytest
 
-from vi_core.paper import turns
+from vi_core.study import turns
 
 
 @pytest.fixture(autouse=True)

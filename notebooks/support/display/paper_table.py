@@ -4,7 +4,11 @@ from typing import Any
 
 import pandas as pd
 from IPython.display import display
+from support.display import page
 from support.display.page import about
+
+from vi_core.paper import tables
+from vi_core.study import Results
 
 
 def entries(run: Any) -> dict[str, tuple[str, str]]:
@@ -33,8 +37,11 @@ def _cell(method: str, column: str, values: tuple[str, str]) -> str:
     return f'<td data-name="{name}">{values[0]}<br><span style="color: #777">{values[1]}</span></td>'
 
 
-def show(published: pd.DataFrame) -> None:
-    """Show the published runs of one table. Each cell has our value above the paper's."""
+def paper_table(results: Results) -> None:
+    """Show the published runs of one table. `make reproduce` also writes its files."""
+    if out := page.folder("output_dir"):
+        tables.write_table(results, out)
+    published = tables.scorecard([results])
     keys = ["m", "seed"] if published.table.iloc[0] == 1 else ["set", "m"]
     rows, lines = [], []
     for (first, second), runs in published.groupby(keys, sort=False):
@@ -50,3 +57,11 @@ def show(published: pd.DataFrame) -> None:
     head = f'<thead><tr><th colspan="2"></th>{methods}</tr><tr>{columns}</tr></thead>'
     html = "\n".join([f'<table class="paper-table">{head}<tbody>', *rows, "</tbody></table>"])
     display({"text/html": html, "text/plain": "\n".join(lines)}, raw=True)
+    notes = [
+        f"**{(published.verdict == 'agrees').sum()} of the {len(published)} runs agree.**",
+        "In each cell our value stands above the paper's, which is grey.",
+        "A row marked † was read from the records; the others were computed here.",
+        tables.SUBSPACE_SECONDS * published.subspace_product.any().item(),
+        tables.PRG_SECONDS * ("PRG" in groups),
+    ]
+    page.say(" ".join(filter(None, notes)))
