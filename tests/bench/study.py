@@ -9,9 +9,9 @@ from tests.bench import alone, header, row, timed
 from vi_core.methods.registry import lookup
 
 FAIR_WITHIN, MOST_OUTSIDE = 0.1, 0.2
-ROUNDS = 41
-# About 20 ms on a market of 100 firms. Up to this length a record keeps every point of its curves.
-ITERATIONS = 1000
+ROUNDS = 101
+# About 20 ms on a market of 100 firms. A record keeps every point of so short a run's curves.
+ITERATIONS = 800
 
 
 def as_guest(name):
@@ -27,10 +27,11 @@ def charged(name, problem):
     ratios = [], []
     for _ in range(ROUNDS):
         entrants.reverse()
-        race = vi.race(problem, entrants, **settings).table().seconds
+        race = vi.race(problem, entrants, **settings).table()
+        assert (race.iterations == settings["max_iter"]).all()
         frame = vi.Study([problem], entrants, **settings).run(progress=False).frame()
         study = frame.set_index("method").seconds
-        for found, seconds in zip(ratios, (race, study), strict=True):
+        for found, seconds in zip(ratios, (race.seconds, study), strict=True):
             found.append(seconds["guest"] / seconds["name"])
     return [statistics.median(found) for found in ratios]
 
@@ -64,12 +65,12 @@ def cost(runs):
 def run():
     header("A guest's seconds over its twin's by name", "method and problem", "race", "study")
     problems = {
-        "a market of 10 firms": vi.problems.nash_cournot(10, 1),
+        "the rotation": vi.problems.rotation(),
         "a market of 1000 firms": vi.problems.nash_cournot(1000, 1),
         "HpHard, m = 200": vi.problems.hphard(200, "C2"),
     }
     fair = True
-    for name in "aprg-adp", "tfbf-l":
+    for name in "aprg-adp", "frb-l":
         for title, problem in problems.items():
             ratios = charged(name, problem)
             row(f"{lookup(name).label} on {title}", *(f"{ratio:.2f}" for ratio in ratios))

@@ -70,28 +70,26 @@ def ticks(monkeypatch):
 
 
 def test_a_guest_is_not_charged_for_our_copies(ticks):
-    class Costly(np.ndarray):
-        def copy(self):
-            ticks.append("copy")
-            return np.array(self)
+    class Costly:
+        def __init__(self, values):
+            self.values = values
 
-    class Checked(vi.Iterate):
-        def _replace(self, **fields):
-            ticks.append("check")
-            return vi.Iterate(*self)._replace(**fields)
+        def __array__(self, dtype=None, copy=None):
+            ticks.append("copy")
+            return self.values.copy()
 
     class Own(Trusted):
         def __call__(self, x):
-            return np.array(x)
+            return getattr(x, "values", x).copy()
 
     def guest(F, prox, x, step=0.5):
         while True:
             ticks.append("work")
             x = x / 2
-            yield Checked(x, F(x.view(Costly)), step)
+            yield vi.Iterate(Costly(x), F(Costly(x)), step)
 
     race = vi.race(vi.Problem(Own(), [1.0]), [guest], max_iter=10)
-    assert Counter(ticks) == {"work": 10, "copy": 10, "check": 10}
+    assert Counter(ticks) == {"work": 10, "copy": 20}
     assert race.table().seconds["guest"] == 10
 
 

@@ -126,12 +126,12 @@ def _vetted(
     another point, which is an easy slip, must not pass for a small residual. Our own methods
     skip all this, so the clock stands still for it.
     """
-    recent: deque[tuple[Array, Array]] = deque(maxlen=REMEMBERED_CALLS)
+    recent: deque[tuple[bytes, Array]] = deque(maxlen=REMEMBERED_CALLS)
 
     def watched_F(x: Array) -> Array:
         Fx = F(x)
         stopped = perf_counter()
-        recent.appendleft((x.copy(), Fx.copy()))
+        recent.append((np.asarray(x, float).tobytes(), Fx.copy()))
         clock.began += perf_counter() - stopped
         return Fx
 
@@ -145,7 +145,10 @@ def _vetted(
         x = np.array(iterate.x, dtype=float)
         if x.shape != x0.shape:
             raise ValueError(f"method {name!r} must yield x of shape {x0.shape}, not {x.shape}")
-        Fx = next((value for point, value in recent if np.array_equal(point, x)), None)
-        iterate = iterate._replace(x=x, Fx=Fx)
+        Fx, point = None, x.tobytes()
+        for called_at, value in recent:
+            if called_at == point:
+                Fx = value
+        iterate = Iterate(x, Fx, *iterate[2:])
         clock.began += perf_counter() - stopped
         yield iterate

@@ -4,6 +4,7 @@ import json
 import zlib
 from collections.abc import Iterable
 from dataclasses import MISSING, dataclass, field, fields
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -89,7 +90,7 @@ def encode(record: Record) -> str:
 def _checksum(content: dict[str, Any]) -> int:
     """Of the values and not of their text, so that a file may be saved again in another layout."""
     series = [values for _, values in sorted(content["series"].items())]
-    numbers = np.concatenate([[content[name] for name in NUMBERS], *series], dtype="<f8")
+    numbers = np.fromiter(chain((content[name] for name in NUMBERS), *series), "<f8")
     return zlib.crc32(content["status"].encode() + np.nan_to_num(numbers).tobytes())
 
 

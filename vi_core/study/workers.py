@@ -52,6 +52,8 @@ def compute(
 
     if folder:
         folder.mkdir(parents=True, exist_ok=True)
+        for file in {run.file for run in runs}:
+            (folder / file).touch()  # A folder that is closed to us should not cost a run.
     rest = [run for run in runs if not run.timed]
     with ExitStack() as stack:
         elsewhere = None
