@@ -42,6 +42,7 @@ notebooks/*
 :hidden:
 :caption: Manual
 docs/solving
+docs/studies
 docs/api
 docs/records
 docs/performance

@@ -434,7 +434,8 @@ lab.show(lab.figures.figure4(table1), "Figure 4: sawtooths of steps, and their m
 unseen = paper.table1(m=100, seed=range(6, 26)).run(progress=False)
 
 spread = unseen.table("iterations", over="seed").loc[100].unstack()
-lab.table("iterations over 20 seeds", spread.map(lab.about))
+marked = spread.map(lab.about).assign(solved=spread.solved.astype(int))
+lab.table("iterations over 20 seeds", marked)
 
 count = unseen.table("iterations")
 in_order = (count["aPRG-adp"] < count["FRB-L"]) & (count["FRB-L"] < count["aGRAAL"])

@@ -321,12 +321,12 @@ def both_versions(sizes: dict, methods: list, tol: float, measure: str) -> pd.Da
 
 fixed = ["prg", "graal", "aprg"]
 sizes = {"C1": 1000, "C2": [200, 500]}
-lab.table("iterations", both_versions(sizes, fixed, 1e-6, "iterations"))
+lab.table("iterations (recorded)", both_versions(sizes, fixed, 1e-6, "iterations"))
 
 # %%
 adaptive = ["tfbf-l", "frb-l", "agraal", "aprg-adp"]
 sizes = {"C1": 1000, "C2": 1000}
-lab.table("calls of F", both_versions(sizes, adaptive, 1e-10, "evaluations"))
+lab.table("calls of F (recorded)", both_versions(sizes, adaptive, 1e-10, "evaluations"))
 
 # %% [markdown]
 # The counts change a great deal, so a reader who follows the text will not get the tables. But the

@@ -497,7 +497,8 @@ lab.show(figure, "auto drops first, three methods follow, the anchored one lags 
 # `auto` solves that almost at once, by blending its last few points. These are the *Anderson steps*
 # of [notebook 08](08_beyond_the_paper.ipynb). For a quick look at a race of your own, call
 # `race.table()`, or `race.plot(by="time")`. The plot also takes `by="iterations"` and
-# `by="evaluations"`.
+# `by="evaluations"`. To race on many problems and seeds, or to join the paper's own tables, use a
+# [study](../docs/studies.md).
 #
 # ## Exercises
 #

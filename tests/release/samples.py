@@ -57,6 +57,10 @@ def things():
         budget = LinearConstraint([1, 2], ub=1)
         limited = vi.Problem(np.subtract, [0, 0], args=2, bounds=(0, 9), constraints=budget)
         found |= {"constraints": limited, "multipliers": limited.solve()}
+    if hasattr(vi, "Study"):
+        from vi_core import paper
+
+        found["study"] = paper.table2(m=200, feasible="C2").run(progress=False)
     return found
 
 
@@ -64,6 +68,8 @@ def contents(thing):
     """What a result holds, or the point that a problem reaches in five iterations."""
     if isinstance(thing, vi.Race):
         return {name: contents(result) for name, result in thing.results.items()}
+    if hasattr(thing, "frame"):
+        return [thing.frame().to_dict("list"), thing.table("iterations", published=True).to_csv()]
     if isinstance(thing, vi.Result):
         history = [series.tolist() for series in vars(thing.history).values()]
         multipliers = [v.tolist() for v in getattr(thing, "multipliers", [])]

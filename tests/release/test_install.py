@@ -63,10 +63,17 @@ def test_the_readme_example_and_the_command_run(source, sources, tmp_path):
     command = [python, "-m", "vi_core.paper", "--out", "out"]
     refused = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert refused.returncode and "'paper' extra" in refused.stderr
+    command = [python, "-c", "from vi_core import paper; paper.table1().run()"]
+    assert "'paper' extra" in subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stderr
     install(f"vi-core[paper] @ {sources[source]}", tmp_path)
     if source == "git":  # The same bytes as the wheel's, so one run serves both.
         run(python, "-c", "import vi_core.paper.report, vi_core.paper.verify", cwd=tmp_path)
         return
+    page = (ROOT / "docs" / "studies.md").read_text("utf-8")
+    (tmp_path / "mine.py").write_text("\n".join(re.findall(r"```python\n(.*?)```", page, re.S)))
+    assert re.search(r"(?s)\(published\) +1191.*mine +median", run(python, "mine.py", cwd=tmp_path))
+    assert (tmp_path / "profile.png").exists()
+
     said = run(python, shrunk.__file__, "--out", "out", cwd=tmp_path)
     assert "computed on this machine: 3 of 72, of which 3 agree" in said
     assert {path.name for path in (tmp_path / "out").iterdir()} == shrunk.PAPER_FILES

@@ -83,6 +83,7 @@ def test_a_guest_is_not_charged_for_our_copies(ticks):
             return getattr(x, "values", x).copy()
 
     def guest(F, prox, x, step=0.5):
+        F(x)
         while True:
             ticks.append("work")
             x = x / 2

@@ -132,8 +132,10 @@ class Results:
         ax.set(xscale="log", xlim=(1, end), ylim=(0, 1.02), ylabel="share of the problems solved")
         ax.set_xlabel(f"{COSTS[measure]}, as a multiple of the best method's")
         ax.xaxis.set_major_formatter("{x:g}")
-        ax.xaxis.set_minor_formatter("{x:g}" if end < 10 else "")
-        ax.legend(loc="lower right")
+        ax.xaxis.set_minor_formatter("")
+        if end < 20:
+            ax.set_xticks([tick for tick in (1, 1.2, 1.5, 2, 3, 5, 10) if tick < end])
+        ax.legend()
         return ax
 
     def plot(self, by: str = "evaluations", ax: Any = None, **problem: Any) -> Any:
