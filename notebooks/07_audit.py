@@ -121,8 +121,8 @@ alt = "Our counts and residuals against the published ones"
 lab.show(lab.figures.scorecard_plot(card), alt, erratic=True)
 
 # %% [markdown]
-# *Each mark is one published run. (a) Our counts lie on the diagonal. (b) None is off by much more
-# than 2%. (c) The runs that reach the iteration limit end within the grey band, a factor of 3, of
+# *Each mark is one published run. (a) Our counts lie on the diagonal. (b) None is off by more than a
+# few percent. (c) The runs that reach the iteration limit end within the grey band, a factor of 3, of
 # the published residual.*
 
 # %% [markdown] jp-MarkdownHeadingCollapsed=true

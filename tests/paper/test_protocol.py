@@ -23,9 +23,11 @@ def test_a_table_has_exactly_the_published_runs(number):
 
 def test_a_guest_joins_a_table_beside_the_published_numbers():
     study = paper.table3(m=[1000], feasible=["C1"]).with_methods(agraal)
-    row = study.run(progress=False).table("iterations", published=True).loc["C1", 1000, 1]
+    results = study.run(progress=False)
+    row = results.table("iterations", published=True).loc["C1", 1000, 1]
     assert row.filter(like="published").tolist() == [1752, 2131, 2721, 1191]
     assert list(row.index[-3:]) == ["aPRG-adp", "aPRG-adp (published)", "agraal"]
+    assert set(results.table("residual", published=True).dtypes) == {np.dtype(float)}
     assert row["agraal"] == row["aPRG-adp"] == pytest.approx(1191, rel=0.04)
 
 

@@ -64,7 +64,10 @@ def test_the_readme_example_and_the_command_run(source, sources, tmp_path):
     refused = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert refused.returncode and "'paper' extra" in refused.stderr
     command = [python, "-c", "from vi_core import paper; paper.table1().run()"]
-    assert "'paper' extra" in subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stderr
+    assert (
+        "'paper' extra"
+        in subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stderr
+    )
     install(f"vi-core[paper] @ {sources[source]}", tmp_path)
     if source == "git":  # The same bytes as the wheel's, so one run serves both.
         run(python, "-c", "import vi_core.paper.report, vi_core.paper.verify", cwd=tmp_path)

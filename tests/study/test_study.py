@@ -100,6 +100,16 @@ def test_a_failure_stays_and_never_wins():
     assert results.table("residual").a.tolist() == [0, 4, 8]
 
 
+def test_a_run_that_broke_down_has_no_residual_to_win_with():
+    def late(F, prox, x, step=1):
+        for factor in [0.1] * 5 + [1e10] * 9:
+            yield vi.Iterate(x := factor * x, None, step)
+
+    results = run(vi.grid(halving, target=1), [late, {"method": "fb", "step": 0.1}], max_iter=20)
+    assert results.frame().status.tolist() == ["diverged", "max_iter"]
+    assert results.table("residual").loc[1].tolist() == [np.inf, pytest.approx(2 * 0.9**20)]
+
+
 def test_the_profile_is_dolan_and_mores():
     ax = counted(a=[4, 3, None, None], b=[2, 9, 5, None], c=[None] * 4).profile("iterations")
 
@@ -151,6 +161,7 @@ def test_problems_of_several_kinds_share_a_table():
     results = run(problems, ["auto"])
     assert results.table().shape == (6, 1) and results.table().index.is_unique
     assert list(results.frame().columns[:5]) == ["problem", "by", "m", "seed", "method"]
+    assert len(results.where(problem=["shifted", "rotation"]).records) == 3
     assert len(results.plot(by="iterations", problem="nash_cournot").lines) == 1
 
 
@@ -191,6 +202,7 @@ def test_results_can_be_pickled_without_their_code():
         (lambda: vi.Study(MARKETS, "auto"), "must be a list"),
         (lambda: vi.Study(MARKETS, ["arpg"]), "arpg"),
         (lambda: vi.Study(MARKETS, [guest]).with_methods(guest), "twice"),
+        (lambda: vi.Study(MARKETS, ["auto"]).with_methods([guest]), "one by one"),
     ],
 )
 def test_a_wrong_declaration_is_named(wrong, named):
@@ -234,6 +246,7 @@ def test_a_wrong_argument_is_named_before_any_run(last_problem, last_method, how
         (lambda r: r.table(over="sead"), "'seed'.*sead"),
         (lambda r: r.table(published=True), "published"),
         (lambda r: r.profile("residual"), "evaluations"),
+        (lambda r: r.where(method=["aGRAAL", "geust"]), "geust"),
         (lambda r: r.plot(m=8), "one of the 3 problems"),
         (lambda r: r.plot(m=8, seed=7), "seed=7"),
         (lambda r: r.plot(m=8, seed=1, by="seconds"), "time"),

@@ -89,8 +89,8 @@ def test_both_workers_of_a_cluster_are_used(cluster):
         time.sleep(0.2)
         yield vi.Iterate(x0, None, os.getpid())
 
-    results = vi.Study(MARKETS, [slow]).run(scheduler=cluster.scheduler_address, progress=False)
     with Client(cluster) as client:
+        results = vi.Study(MARKETS, [slow]).run(scheduler=client, progress=False)
         assert {r.mean_step for r in results.records} == set(client.run(os.getpid).values())
 
 
@@ -128,6 +128,18 @@ def test_a_worker_that_dies_is_named():
 
     with pytest.raises(ChildProcessError, match=r"died.*same command resumes"):
         vi.Study(MARKETS, [fatal]).run(jobs=2, progress=False)
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
+def test_a_pool_with_many_runs_to_go_ends_quietly():
+    def stop(run, record):
+        time.sleep(0.2)
+        raise KeyboardInterrupt
+
+    markets = vi.grid(vi.problems.nash_cournot, m=5, seed=range(3000))
+    for _ in range(3):
+        with pytest.raises(KeyboardInterrupt):
+            workers.compute(vi.Study(markets, ["auto"]).runs(), stop, jobs=2)
 
 
 def test_what_cannot_be_sent_is_named():

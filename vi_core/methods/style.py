@@ -6,7 +6,7 @@ from typing import Any
 
 from vi_core.methods.registry import METHODS
 
-_GUESTS = ("#882255", "#999933", "#666666", "#AA4499")
+_GUESTS = ("#882255", "#999933", "#666666", "#AA4499", "#44AA99", "#EE3377", "#225588", "#EE9900")
 
 
 def line(method: str, guest: int = 0) -> dict[str, Any]:

@@ -83,7 +83,7 @@ def usable(runs: Sequence[Run], folder: Path | None, say: Say) -> dict[Run, Reco
     kept = stored({run: run.archive for run in runs}, folder, say)
     with one_thread():
         for run in stale(kept):
-            say(f"Not used: the record of {run} is stale")
+            say(f"Not used: the record of {run} is stale: its problem or its start has changed")
             del kept[run]
     for heat in by_instance(run for run in runs if run.timed):
         if not all(run in kept for run in heat):

@@ -1,6 +1,7 @@
 """A study's problems. Each is a function with its arguments, and is drawn only when needed."""
 
 import inspect
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import product
@@ -96,6 +97,7 @@ def _axis(name: str, given: Any) -> list[tuple[str, Any, Any]]:
     if not (values := listed(given)):
         raise ValueError(f"{name} has no values")
     shown = [plain(value) for value in values]
-    if len(set(shown)) < len(shown) and not all(isinstance(v, SIMPLE | np.generic) for v in values):
-        shown = [f"{text} {number}" for number, text in enumerate(shown, 1)]
+    if not all(isinstance(v, SIMPLE | np.generic) for v in values):
+        times = Counter(shown)
+        shown = [f"{text} {n}" if times[text] > 1 else text for n, text in enumerate(shown, 1)]
     return [(name, *pair) for pair in zip(values, shown, strict=True)]

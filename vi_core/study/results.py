@@ -51,9 +51,12 @@ class Results:
 
         found = self.records
         for name, given in wanted.items():
-            values = [plain(given), *map(plain, listed(given))]
-            if not (found := [record for record in found if matches(record, name, values)]):
-                raise ValueError(f"no run has {name}={given!r} among those that were asked for")
+            whole = any(matches(record, name, [plain(given)]) for record in found)
+            values = [plain(given)] if whole else list(map(plain, listed(given)))
+            for value in values:
+                if not any(matches(record, name, [value]) for record in found):
+                    raise ValueError(f"no run has {name}={value!r} among those asked for")
+            found = [record for record in found if matches(record, name, values)]
         return Results(found)
 
     def one(self, **wanted: Any) -> Record:
@@ -86,7 +89,8 @@ class Results:
         """A DataFrame with the problems down and the methods across. A failed run costs `inf`.
 
         Args:
-            measure: "evaluations", "iterations", "seconds" or "residual".
+            measure: "evaluations", "iterations", "seconds" or "residual". A run that reached its
+                limit keeps its residual.
             over: An argument such as "seed", or a list of them. The table then gives the median,
                 the least and the greatest value over it, and how many runs were solved.
             published: Whether to add the paper's numbers, where it has any.
@@ -169,10 +173,13 @@ class Results:
             self._warn_of_unlike_clocks()
 
         def value(outcome: Any) -> Any:
-            if not outcome.converged and measure != "residual":
+            # A residual at the limit says how near a run came. One that broke down has none.
+            at_limit = getattr(outcome, "status", "max_iter") == "max_iter"
+            if not (outcome.converged or (measure == "residual" and at_limit)):
                 return math.inf
             distorted = measure == "seconds" and getattr(outcome, "subspace", False)
-            return math.nan if distorted else getattr(outcome, measure, math.nan)
+            found = getattr(outcome, measure, None)
+            return math.nan if distorted or found is None else found
 
         return value
 

@@ -62,6 +62,8 @@ class Study:
 
     def with_methods(self, *methods: Entrant) -> "Study":
         """A copy of this study, with these methods too."""
+        if any(isinstance(method, list | tuple) for method in methods):
+            raise TypeError("with_methods takes the methods one by one: write with_methods(*them)")
         study = copy(self)
         study._enter([*(own | {"label": name} for name, own in self._methods.items()), *methods])
         return study
@@ -99,7 +101,7 @@ class Study:
             cache: A folder. Each run is saved there as it ends, and is read from there until its
                 method, its problem or its settings change.
             jobs: The number of processes; -1 means one for each core.
-            scheduler: The address of a Dask cluster, to compute on in place of local processes.
+            scheduler: A Dask cluster's address or client, to compute on in place of local jobs.
             timed: For seconds that can be compared: compute every run in this process, and let the
                 methods of each problem take short turns, so that all see the same machine.
             progress: Whether to show a progress bar.

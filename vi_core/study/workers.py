@@ -8,9 +8,10 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, as_completed
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, wait
 from contextlib import ExitStack, closing
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +61,8 @@ def compute(
         if rest and scheduler:
             from distributed import Client
 
-            client = stack.enter_context(Client(scheduler, timeout=CONNECT_SECONDS))
+            address = scheduler.scheduler.address if isinstance(scheduler, Client) else scheduler
+            client = stack.enter_context(Client(address, timeout=CONNECT_SECONDS))
             elsewhere = _on_cluster(_packed(rest, "Dask"), len(rest), client)
         elif rest and jobs > 1:
             elsewhere = _in_processes(_packed(rest, f"{jobs} jobs"), len(rest), jobs)
@@ -142,8 +144,12 @@ def _in_processes(packed: bytes, count: int, jobs: int) -> Ended:
         with warnings.catch_warnings():
             # loky takes a worker's large matrix for a leak, and replaces it between two runs.
             warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
-            for future in as_completed([pool.submit(_work, index) for index in range(count)]):
-                yield future.result()
+            # A few at a time, since loky raises if it is shut down with a backlog.
+            waiting = (pool.submit(_work, index) for index in range(count))
+            running: set[Any] = set()
+            while running := running | set(islice(waiting, 2 * jobs - len(running))):
+                done, running = wait(running, return_when=FIRST_COMPLETED)
+                yield from (future.result() for future in done)
     except BrokenExecutor:
         cause = "a worker process died, perhaps for want of memory: try fewer jobs"
         raise ChildProcessError(f"{cause}. {RESUMES}") from None
