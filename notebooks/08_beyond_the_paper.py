@@ -419,6 +419,7 @@ left.set(xlabel="calls of $F$ by aPRG-adp", ylabel="calls of $F$ by aPRG-acc")
 left.set_title(f"(a) {len(work)} problems (recorded)")
 left.legend()
 suite.profile("evaluations", ax=right).set_title("(b) Performance profile")
+right.legend(loc="lower right")
 lab.show(figure, "All 70 problems lie below the line of equal work")
 
 # %% [markdown]
