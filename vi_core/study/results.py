@@ -137,8 +137,9 @@ class Results:
         ax.set_xlabel(f"{COSTS[measure]}, as a multiple of the best method's")
         ax.xaxis.set_major_formatter("{x:g}")
         ax.xaxis.set_minor_formatter("")
-        if end < 20:
-            ax.set_xticks([tick for tick in (1, 1.2, 1.5, 2, 3, 5, 10) if tick < end])
+        if end < 100:  # The powers of ten alone would be too few.
+            ticks = (1, 1.2, 1.5, 2, 3, 5) if end < 10 else (1, 2, 5, 10, 20, 50)
+            ax.set_xticks([tick for tick in ticks if tick < end])
         ax.legend()
         return ax
 
