@@ -50,6 +50,13 @@ def test_ctrl_c_ends_the_race_and_keeps_its_results():
     }
 
 
+def test_a_guest_takes_no_colour_of_a_method_beside_it():
+    guests = [{"method": "aprg-adp", "r": r} for r in (0.2, 0.3, 0.4, 0.5)]
+    entrants = [*guests, "averaged-fb", "extragradient", "popov", "fbf"]
+    lines = vi.race(vi.problems.rotation(), entrants, max_iter=3).plot().lines
+    assert len({line.get_color() for line in lines}) == len(entrants)
+
+
 def test_each_guest_has_a_line_of_its_own():
     def agraal(F, prox, x0, step=0.5):
         yield from extragradient(F, prox, x0, step)

@@ -1,6 +1,6 @@
 """One name, colour and line style for each method, in every plot."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from itertools import count
 from typing import Any
 
@@ -17,11 +17,12 @@ def line(method: str, guest: int = 0) -> dict[str, Any]:
     return {"label": method, "color": _GUESTS[color], "linestyle": (0, (3, 1, *[1, 1] * dots))}
 
 
-def lines(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
+def lines(labels: Collection[str]) -> dict[str, dict[str, Any]]:
     """A different `line` for each label. Only a label of ours, to the letter, gets its own."""
     ours = {method.label: line(name) for name, method in METHODS.items()}
-    guests = count()
-    return {text: ours.get(text) or line("", next(guests)) | {"label": text} for text in labels}
+    taken = {ours[text]["color"] for text in labels if text in ours}
+    guests = (look for guest in count() if (look := line("", guest))["color"] not in taken)
+    return {text: ours.get(text) or next(guests) | {"label": text} for text in labels}
 
 
 def label(method: str) -> str:
