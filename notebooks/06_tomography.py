@@ -226,7 +226,7 @@ scanned = lab.run(study)
 scanned
 
 # %%
-full = vi.problems.tomography()
+full = vi.problems.tomography(**scanned.records[0].settings["instance"])
 big_A, big_b = full.data["A"], full.data["sinogram"].ravel()
 truth = full.data["phantom"]
 
@@ -243,12 +243,13 @@ print(f"The noise is {share:.1%} of the data.")
 
 # %% jupyter={"source_hidden": true}
 # Tabulate when each run first reaches four residuals, and draw Figure 7.
-levels, rows = (1e-2, 1e-3, 1e-4, 2e-5), []
+rows = []
 for record in scanned.records:
-    reached = [np.flatnonzero(record.series["residual"] <= level) for level in levels]
-    counts = [lab.roughly(at[0] + 1) if at.size else "over 1000" for at in reached]
+    reached = lab.iterations_to_levels(record)
+    never = f"over {record.iterations}"
+    counts = [lab.roughly(int(n)) if n < np.inf else never for n in reached]
     rows.append([record.label, *counts, lab.about(record.mean_step)])
-titles = [f"{level:.0e}" for level in levels]
+titles = [f"{level:.0e}" for level in lab.LEVELS]
 lab.table(["iterations to a residual of", *titles, "mean step"], rows)
 lab.show(lab.figures.figure7(scanned), "Figure 7: three residuals, and two sawtooths")
 
@@ -286,9 +287,8 @@ lab.show(figure, "Three curves of image quality rise to one height and then sink
 # the sooner that happens.*
 
 # %%
-lab.show(
-    lab.figures.tomography_images(scanned), "The phantom, its data and four images"
-)
+figure = lab.figures.tomography_images(scanned)
+lab.show(figure, "The phantom, its data and four images")
 
 # %% [markdown]
 # *The yellow frames enlarge the three small spots near the bottom of the head, in more contrast.

@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 from support.checks import lemmas, proofs
 from support.checks.calls import calls_per_iteration, steps_of_auto
 from support.checks.claims import count_verdicts, verdicts
+from support.checks.claims.experiments import LEVELS, iterations_to_levels
 from support.checks.lemmas import trace
 from support.checks.market import market_equilibrium
 from support.checks.scanner import classical_images
 from support.display.drawing import arrow, pieces, plot_arrow, plot_field, plot_residuals, write_beside
 from support.display.live import Slider, live, panels
-from support.display.page import about, name_of, roughly, say, show, table
+from support.display.page import about, roughly, say, show, table
 from support.display.paper_table import paper_table
 from support.runs import recalled, recorded, run
 

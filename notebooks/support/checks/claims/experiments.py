@@ -33,6 +33,8 @@ market, hphard, scan, audit = (
     partial(CLAIMS.add, name) for name in ("04_nash_cournot", "05_hphard", "06_tomography", "07_audit")
 )
 ADP, SR, AGRAAL, FRB, TFBF = "aPRG-adp", "aPRG-adp-sr", "aGRAAL", "FRB-L", "TFBF-L"
+# The residuals at which two runs of Figure 7 are compared.
+LEVELS = (1e-2, 1e-3, 1e-4, 2e-5)
 
 
 def span(values: Any, spec: str = ".2f") -> str:
@@ -57,8 +59,8 @@ def by_option(results: Results, option: str) -> pd.DataFrame:
 
 
 def iterations_to_levels(run: Record) -> np.ndarray:
-    """The first iteration at which a scan's residual is within each of four levels, or inf."""
-    reached = (run.series["iteration"][run.series["residual"] <= level] for level in (1e-2, 1e-3, 1e-4, 2e-5))
+    """The first iteration at which a scan's residual is within each of the `LEVELS`, or inf."""
+    reached = (run.series["iteration"][run.series["residual"] <= level] for level in LEVELS)
     return np.array([at.min(initial=np.inf) for at in map(np.float64, reached)])
 
 
