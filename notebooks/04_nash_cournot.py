@@ -435,11 +435,11 @@ unseen = paper.table1(m=100, seed=range(6, 26)).run(progress=False)
 
 spread = unseen.table("iterations", over="seed").loc[100].unstack()
 marked = spread.map(lab.about).assign(solved=spread.solved.astype(int))
-lab.table("iterations over 20 seeds", marked)
+lab.table("iterations over the seeds", marked)
 
 count = unseen.table("iterations")
 in_order = (count["aPRG-adp"] < count["FRB-L"]) & (count["FRB-L"] < count["aGRAAL"])
-print(f"The order of Table 1 holds on {lab.about(in_order.sum())} of the 20 markets.")
+print(f"Table 1's order holds on {lab.about(in_order.sum())} of {len(count)} markets.")
 
 # %% jupyter={"source_hidden": true}
 # Plot each rival's count over aPRG-adp's, and the performance profile.
@@ -449,9 +449,9 @@ left.axhline(1, **lab.line("aprg-adp"))
 for rival, marker in ("FRB-L", "D"), ("aGRAAL", "^"):
     left.plot(lead[rival], marker, color=lab.color(rival), label=rival)
 left.set(xlabel="seed", ylabel="iterations, divided by aPRG-adp's", ylim=(0, None))
-left.set(title="(a) Each market", xticks=range(6, 26, 2))
+left.set(title="(a) Each market", xticks=lead.index[::2])
 left.legend(loc="lower left", ncols=3)
-unseen.profile("evaluations", ax=right).set_title("(b) All twenty, by their work")
+unseen.profile("evaluations", ax=right).set_title("(b) All markets, by their work")
 lab.show(figure, "The rivals lie above aPRG-adp's line on all but two markets")
 
 # %% [markdown]

@@ -178,9 +178,8 @@ lab.show(figure, "Twenty counts scatter within each tolerance")
 # %%
 duels = card.query("published_converged and method in ['aGRAAL', 'aPRG-adp']")
 ratios = (duels.iterations / duels.published_iterations).groupby(duels.method)
-summary = ratios.agg(least="min", mean="mean", greatest="max").map(
-    lab.about, spec=".3f"
-)
+summary = ratios.agg(least="min", mean="mean", greatest="max")
+summary = summary.map(lab.about, spec=".3f")
 summary.insert(0, "solved instances", ratios.size())
 lab.table("our count divided by the published one", summary)
 
@@ -764,7 +763,7 @@ raced["cost"] = calls.astype(float).where(raced.status == "converged", np.inf)
 raced["kind"] = raced.family.mask(raced.feasible != "", "HpHard").replace("", "markets")
 raced["name"] = raced.algorithm.map(lab.label)
 
-cost = raced.groupby(["kind", "feasible", "seed", "name"]).cost.min().unstack()
+cost = raced.groupby(["kind", "feasible", "m", "seed", "name"]).cost.min().unstack()
 behind = cost.div(cost.min(axis=1), axis=0)
 on_affine, on_markets = behind.drop("markets"), behind.loc["markets"].dropna(axis=1)
 
@@ -775,9 +774,7 @@ failure = 2 * behind[behind < np.inf].max(axis=None)
 groups = {"affine problems": on_affine, "markets": on_markets}
 for ax, (title, group) in zip(axes, groups.items(), strict=True):
     order = group.median().sort_values(kind="stable").index
-    jitter = np.linspace(
-        -0.25, 0.25, len(group)
-    )  # Or equal costs would hide each other.
+    jitter = np.linspace(-0.25, 0.25, len(group))  # Or equal costs would overlap.
     for row, name in enumerate(order):
         values, color = group[name].to_numpy(), lab.color(name)
         failed = np.isinf(values)
@@ -812,8 +809,8 @@ lab.table("method", by_family.loc[on_affine.median().sort_values(kind="stable").
 
 # %%
 rows = []
-kinds = [*on_affine.groupby("kind"), ("all 24", on_affine), ("markets", on_markets)]
-for kind, part in kinds:
+totals = {f"all {len(on_affine)}": on_affine, "markets": on_markets}
+for kind, part in *on_affine.groupby("kind"), *totals.items():
     rest = part.drop(columns="aPRG-adp")
     margin = rest.min(axis=1) - part["aPRG-adp"]
     victors = ", ".join(rest[margin < 0].idxmin(axis=1).unique())

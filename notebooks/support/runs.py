@@ -41,11 +41,22 @@ def _results(studies: tuple[Study | str, ...], afresh: bool) -> Results:
         else:
             twins |= {run: declared.get(run.key) for run in study.runs()}
     read = archive.load(twin for twin in twins.values() if twin and (twin.archive or not afresh))
+    execute = Executor(threads=blas_threads()).execute  # A new one, as the reader's problem may be edited.
     done = {}
     for run, twin in twins.items():
-        record = (read.get(twin) or _computed(twin)) if twin else Executor().execute(run)
+        record = (read.get(twin) or _computed(twin)) if twin else execute(_like_ours(run))
         done[replace(run, published=twin and twin.published)] = record
     return Results.of(done)
+
+
+def _like_ours(run: Run) -> Run:
+    """A scan that the reader has changed keeps the steps and images that the next cells show."""
+    scan = runs_of("tomography")[0]
+    return (
+        replace(run, measures=scan.measures, watch=scan.watch)
+        if run.instance.build is scan.instance.build
+        else run
+    )
 
 
 @cache  # So that only the first Run All waits for the paper's runs.

@@ -127,6 +127,16 @@ def test_a_readers_change_to_a_recorded_study_is_computed():
     assert set(namesake.source) == {"computed now"}
 
 
+def test_a_changed_scan_keeps_its_steps_and_images():
+    small = {"size": 16, "angles": 8, "seed": 2}
+    study = vi.Study(vi.grid(vi.problems.tomography, **small), ["aprg-adp"], max_iter=60)
+    series, problem = lab.recorded(study).one().series, vi.problems.tomography(**small)
+    direct = problem.solve(method="aprg-adp", max_iter=60)
+    error = np.mean((direct.x - problem.data["phantom"]) ** 2)
+    assert series["psnr"][-1] == pytest.approx(-10 * np.log10(error))
+    assert series["first_steps"] == pytest.approx(direct.history.step)
+
+
 @pytest.mark.parametrize(("name", "ours"), [("03_rotation", True), ("Untitled", False)])
 def test_saving_keeps_the_picture_the_fold_and_the_edit(name, ours, tmp_path):
     output = new_output("display_data", {"image/png": "AAAA"})
