@@ -1,70 +1,75 @@
-PYTHON ?= python3
+PYTHON ?= $(if $(realpath .venv/bin/python),.venv/bin/python,python3)
 BIN := $(CURDIR)/.venv/bin
-READY := .venv/installed
-COMMA := ,
+INSTALL := PATH="$(PATH)" $(PYTHON) notebooks/support/tooling/install.py
+TOOL := cd notebooks && "$(BIN)/python" -m
+PYTEST := OPENBLAS_NUM_THREADS=1 "$(BIN)/pytest" -q -n 2
+NBVAL := --nbval --nbval-current-env notebooks/[0-9]*.ipynb
 # The environment's own `python3` kernel must come first.
 export PATH := $(BIN):$(PATH)
 export JUPYTER_PREFER_ENV_PATH := 1
+# A reader's own settings, locale or closed home folder must not change what a notebook shows.
+export MPLCONFIGDIR := $(CURDIR)/build/matplotlib
+export IPYTHONDIR := $(CURDIR)/.venv/ipython
+export PYTHONUTF8 := 1
+unexport MPLBACKEND MATPLOTLIBRC
+# A reader's packages are compiled on first use, which must be kept.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help install verify reproduce reproduce-full certificates test test-notebooks test-browser bench lab site lock
+.PHONY: help lab verify reproduce reproduce-full install reader lint check test test-notebooks \
+	test-browser certificates bench site lock
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-15s %s\n", $$1, $$2}' Makefile
 
-install: $(READY) ## Build .venv from the lock file; the other targets do this when needed
+lab: reader ## Open JupyterLab at the first notebook
+	PYTHONPATH="$(CURDIR)/notebooks" "$(BIN)/jupyter" lab \
+		--ServerApp.contents_manager_class=support.tooling.saving.Contents \
+		--LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb $(LAB_FLAGS)
 
-$(READY): requirements.lock pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	"$(BIN)/python" -m pip install --quiet --requirement requirements.lock
-	"$(BIN)/python" -m pip install --quiet --no-deps --editable .
-	touch $@
+verify: reader ## Compute the paper's 72 runs and compare them with its tables; takes ONLY=table2, JOBS=
+	"$(BIN)/python" -m vi_core.paper --verify $(if $(ONLY),--only "$(ONLY)") $(if $(JOBS),--jobs $(JOBS))
 
-verify: $(READY) ## Compute the paper's 72 runs and compare them with its tables; takes ONLY=table2, JOBS=
-	"$(BIN)/python" -m vi_core.paper --verify $(if $(ONLY),--only $(ONLY)) $(if $(JOBS),--jobs $(JOBS))
+reproduce: reader ## Run every notebook into build/reproduce and give a verdict; takes ONLY=03,04, REPLACE=1
+	$(TOOL) support.tooling.run_all "$(ONLY)" $(if $(filter-out 0,$(REPLACE)),--replace)
 
-reproduce: $(READY) ## Run every notebook, write figures/ and give a verdict; takes ONLY=03,04
-	cd notebooks && "$(BIN)/python" -m support.tooling.run_all $(ONLY)
-
-# figures/records stays until the notebooks have run, so that a kill among them loses no run.
-reproduce-full: $(READY) ## Renew every record, then reproduce; takes ONLY=, JOBS=, SCHEDULER=
-	"$(BIN)/python" -m vi_core.paper --out figures --full --renew --keep $(if $(ONLY),--only $(ONLY)) \
+reproduce-full: $(if $(SCHEDULER),install,reader) ## Renew every record, then reproduce; takes ONLY=, JOBS=, SCHEDULER=
+	"$(BIN)/python" -m vi_core.paper --out figures --full --renew --keep $(if $(ONLY),--only "$(ONLY)") \
 		$(if $(JOBS),--jobs $(JOBS)) $(if $(SCHEDULER),--scheduler $(SCHEDULER))
-	cd notebooks && "$(BIN)/python" -m support.tooling.run_all --renewed
-	rm -f $(patsubst %,figures/records/%.jsonl,$(or $(subst $(COMMA), ,$(ONLY)),*))
-	@rmdir figures/records 2>/dev/null || true
+	$(TOOL) support.tooling.run_all "$(ONLY)" --renewed --replace
 
-certificates: $(READY) ## Find notebook 10's certificates again, and check them; takes ONLY=aprg_1.1
-	cd notebooks && "$(BIN)/python" -m support.checks.proofs $(ONLY)
-	"$(BIN)/pytest" -q tests/notebooks/test_certificates.py -k stored_certificate
+reader:
+	@$(INSTALL) notebooks
 
-test: $(READY) ## Lint, types, unit tests, the pairing check and strict nbval
+install: ## Build .venv with a developer's tools too; each target installs what it needs
+	@$(INSTALL) dev
+
+lint: install
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
-	OPENBLAS_NUM_THREADS=1 "$(BIN)/pytest" -q -n 2 --dist loadfile --nbval --nbval-current-env \
-		notebooks/*.ipynb tests
 
-test-notebooks: $(READY) ## Run each notebook with other parameters, and each cell a second time
-	OPENBLAS_NUM_THREADS=1 "$(BIN)/pytest" -q -n 2 -m slow tests/notebooks/test_experimenting.py
+check: lint ## Lint, types and the quick tests
+	$(PYTEST) -m "not (long or slow or browser)" tests
+
+test: lint $(if $(ALL),site) ## Those, the long tests and strict nbval; ALL=1 adds the next two targets
+	$(PYTEST) $(if $(ALL),-m "") $(NBVAL) tests
+
+test-notebooks: install ## After nbval, run each cell a second time, and with other parameters
+	$(PYTEST) -m "slow or nbval" $(NBVAL) tests/notebooks
 
 test-browser: site ## Read the notebooks in JupyterLab and on the site; needs Chromium
-	"$(BIN)/pytest" -q -m browser tests/browser
+	$(PYTEST) -m browser tests/browser
 
-bench: $(READY) ## Measure the speed targets; takes ONLY=overhead,auto (see docs/performance.md)
-	"$(BIN)/python" -m tests.bench $(ONLY)
+certificates: install ## Find notebook 10's certificates again, and check them; takes ONLY=aprg_1.1
+	$(TOOL) support.checks.proofs "$(ONLY)"
+	"$(BIN)/pytest" -q tests/notebooks/test_certificates.py -k stored_certificate
 
-lab: $(READY) ## Open JupyterLab at the first notebook
-	"$(BIN)/jupyter" labextension disable @jupyterlab/apputils-extension:announcements
-	cd notebooks && "$(BIN)/python" -m support.tooling.trust
-	PYTHONPATH="$(CURDIR)/notebooks" "$(BIN)/jupyter" lab \
-		--ServerApp.contents_manager_class=support.tooling.saving.Contents \
-		--ContentsManager.pre_save_hook=support.tooling.saving.before_saving \
-		--LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb $(LAB_FLAGS)
+bench: install ## Measure the speed targets; takes ONLY=overhead,auto (see docs/performance.md)
+	"$(BIN)/python" -m tests.bench "$(ONLY)"
 
-site: $(READY) ## Build the notebooks and the API reference into build/site
+site: install ## Build the notebooks and the API reference into build/site
 	"$(BIN)/sphinx-build" -q -W --keep-going -c docs -d build/doctrees . build/site
 
-lock: $(READY) ## Pin the dependencies of pyproject.toml anew
+lock: install ## Pin the dependencies of pyproject.toml anew
 	"$(BIN)/uv" pip compile --quiet pyproject.toml --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate --output-file requirements.lock

@@ -3,16 +3,20 @@
 import re
 import shutil
 import sys
+from inspect import isclass, ismodule
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 from docutils import nodes
 
+import vi_core.paper
+
 sys.path.append(str(Path(__file__).parent))
 
 project = html_title = "aPRG, reproduced"
 root_doc = "README"
-include_patterns = ["README.md", "docs/*.md", "notebooks/*.ipynb"]
+include_patterns = ["README.md", "docs/*.md", "notebooks/[0-9]*.ipynb"]
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx.ext.viewcode"]
 extensions += ["sphinx-mathjax-offline", "notebook_pages"]
 html_theme = "furo"
@@ -31,6 +35,14 @@ default_role = "code"
 html_static_path = ["static"]
 html_css_files = ["wide.css"]
 
+# The classes that hide their constructor, or some of their members.
+UNUSUAL = {
+    "vi_core.Status": "()\n   :members:\n   :undoc-members:",
+    "vi_core.History": "",
+    "vi_core.Iterate": "",
+    "vi_core.Study": "\n   :members: with_methods, run",
+    "vi_core.study.Results": "()\n   :members: frame, table, profile, plot, where",
+}
 CONTENTS = """
 ```{toctree}
 :hidden:
@@ -41,12 +53,12 @@ notebooks/*
 ```{toctree}
 :hidden:
 :caption: Manual
+docs/reading
 docs/solving
 docs/studies
 docs/api
 docs/records
 docs/performance
-docs/measured
 docs/extending
 ```
 """
@@ -55,6 +67,19 @@ docs/extending
 def add_contents(app: Any, name: str, source: list[str]) -> None:
     if name == root_doc:
         source[0] += CONTENTS
+
+
+def add_docstrings(app: Any, name: str, source: list[str]) -> None:
+    """GitHub shows the API page's lists as they are. Here each entry gives way to its docstring."""
+
+    def directive(entry: re.Match[str]) -> str:
+        thing = attrgetter(entry[1].removeprefix("vi_core."))(vi_core)
+        kind = "module" if ismodule(thing) else "class" if isclass(thing) else "function"
+        usual = "" if kind == "function" else "\n   :members:"
+        return f"```{{eval-rst}}\n.. auto{kind}:: {entry[1]}{UNUSUAL.get(entry[1], usual)}\n```\n"
+
+    if name == "docs/api":
+        source[0] = re.sub(r"(?m)^- `(vi_core[\w.]+)`.*\n(  .*\n)*", directive, source[0])
 
 
 def join_numbers(app: Any, page: Any, name: str) -> None:
@@ -74,5 +99,6 @@ def add_index(app: Any, error: Exception | None) -> None:
 
 def setup(app: Any) -> None:
     app.connect("source-read", add_contents)
+    app.connect("source-read", add_docstrings)
     app.connect("doctree-resolved", join_numbers)
     app.connect("build-finished", add_index)

@@ -16,12 +16,12 @@ def is_live(output: Any) -> bool:
 
 def describe_picture(cell: Any, following: Any) -> None:
     """Show a still picture as a file, which a tap enlarges, with the alt text of its output."""
-    for output in cell.get("outputs", []):
-        if picture := output.get("metadata", {}).get("image/png"):
-            following.source = "{.picture-caption}\n" + following.source
-            if not is_live(output):
-                output.data.pop("text/html", None)
-                cell.metadata.setdefault("mystnb", {})["image"] = {"alt": picture["alt"]}
+    outputs = cell.get("outputs") or [{}]
+    if picture := outputs[-1].get("metadata", {}).get("image/png"):
+        following.source = "{.picture-caption}\n" + following.source
+        if not is_live(outputs[-1]):
+            del outputs[-2]  # It holds that text for JupyterLab.
+            cell.metadata.setdefault("mystnb", {})["image"] = {"alt": picture["alt"]}
 
 
 def fold_code(cell: Any) -> None:

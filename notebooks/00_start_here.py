@@ -16,6 +16,8 @@
 # %% [markdown]
 # # 00. Start here
 #
+# <small>This file needs the whole project to run: type `make lab` in a clone.</small>
+#
 # **How can a computer find the point where a game, a market or a road network comes to rest?**
 
 # %% jupyter={"source_hidden": true}

@@ -16,6 +16,8 @@
 # %% [markdown]
 # # 01. The method
 #
+# <small>This file needs the whole project to run: type `make lab` in a clone.</small>
+#
 # **What does aPRG do in one iteration, and why does it converge?**
 #
 # We begin with a tiny problem on which the plain method fails, and draw the one change that repairs

@@ -16,6 +16,8 @@
 # %% [markdown]
 # # 02. Adaptive steps
 #
+# <small>This file needs the whole project to run: type `make lab` in a clone.</small>
+#
 # **How can a method choose its own step, and what does the parameter $r$ do?**
 #
 # The aPRG of [notebook 01](01_method.ipynb) needs a step below $1/L$, where $L$ bounds the slope of

@@ -16,6 +16,8 @@
 # %% [markdown]
 # # 03. The rotation
 #
+# <small>This file needs the whole project to run: type `make lab` in a clone.</small>
+#
 # **aPRG both averages and reflects. Which of the two makes it converge?**
 #
 # The rotation is small enough to settle this with pencil and paper. We take aPRG apart, try each

@@ -16,6 +16,8 @@
 # %% [markdown]
 # # 04. A market of many firms
 #
+# <small>This file needs the whole project to run: type `make lab` in a clone.</small>
+#
 # **On a nonlinear problem with no Lipschitz constant, is aPRG-adp the fastest adaptive method?**
 #
 # The two bakeries of [notebook 00](00_start_here.ipynb) now become hundreds of firms, each with its

@@ -16,6 +16,8 @@
 # %% [markdown]
 # # 05. HpHard
 #
+# <small>This file needs the whole project to run: type `make lab` in a clone.</small>
+#
 # **On a large linear problem, does aPRG beat its relatives, with a fixed step and with an adaptive
 # one?**
 #

@@ -16,6 +16,8 @@
 # %% [markdown]
 # # 06. Tomography
 #
+# <small>This file needs the whole project to run: type `make lab` in a clone.</small>
+#
 # **Does aPRG-adp reconstruct an image faster than aGRAAL, and is the image any good?**
 #
 # A CT scanner never sees a slice of your head. It sees only shadows, from many directions, and a

@@ -16,6 +16,8 @@
 # %% [markdown]
 # # 07. The audit
 #
+# <small>This file needs the whole project to run: type `make lab` in a clone.</small>
+#
 # **Which of the paper's statements can be trusted as they stand, and which need mending?**
 #
 # This notebook is written for a referee. The paper's main results stand: both methods converge, all
@@ -96,7 +98,7 @@ lab.count_verdicts()
 #
 # To check all 72 on your own computer, run `make verify`, which reads none of our records. Under
 # `make reproduce`, the short runs below are the ones that notebooks 04 to 06 have just computed,
-# and `figures/scorecard.csv` says which those are. Those notebooks write out the paper's
+# and its `scorecard.csv` says which those are. Those notebooks write out the paper's
 # [studies](../docs/studies.md). Ours are written out below, and `lab.recorded` reads their runs from
 # the records. If you change one, it computes what is new.
 

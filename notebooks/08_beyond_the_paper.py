@@ -16,6 +16,8 @@
 # %% [markdown]
 # # 08. Beyond the paper
 #
+# <small>This file needs the whole project to run: type `make lab` in a clone.</small>
+#
 # **Can the same method solve what the paper leaves unsolved, and solve the rest much faster?**
 #
 # aPRG-adp has three weak spots, and this notebook cures each in turn. The three parts do not depend

@@ -16,6 +16,8 @@
 # %% [markdown]
 # # 09. Your own problem
 #
+# <small>This file needs the whole project to run: type `make lab` in a clone.</small>
+#
 # **How do I solve a problem of mine, know that the answer is right, and race a method of mine?**
 #
 # Each of these takes about ten lines. We model a game, a road network, a transport plan and a

@@ -16,6 +16,8 @@
 # %% [markdown]
 # # 10. Longer steps, proved
 #
+# <small>This file needs the whole project to run: type `make lab` in a clone.</small>
+#
 # **The paper proves that aPRG converges for τL < 1. How much further can a proof go?**
 #
 # Nothing in this notebook is from the paper, except the proof that we start from. We write that

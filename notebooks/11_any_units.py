@@ -16,6 +16,8 @@
 # %% [markdown]
 # # 11. Any units
 #
+# <small>This file needs the whole project to run: type `make lab` in a clone.</small>
+#
 # **What if every unknown needs a step of its own?**
 #
 # All the methods of the paper take one step size for all the unknowns. That step must suit the

@@ -16,6 +16,8 @@
 # %% [markdown]
 # # 12. Why these counts
 #
+# <small>This file needs the whole project to run: type `make lab` in a clone.</small>
+#
 # **Why does a run take 14,778 iterations, and when is aPRG the method to choose?**
 #
 # That is aPRG's count on the smallest HpHard problem of the paper's Table 2. Here we predict it

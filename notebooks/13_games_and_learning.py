@@ -16,6 +16,8 @@
 # %% [markdown]
 # # 13. Games and learning
 #
+# <small>This file needs the whole project to run: type `make lab` in a clone.</small>
+#
 # **What does aPRG do for a game, or for a generator that learns from a critic?**
 #
 # In the paper's experiments, the arrows of $-F$ lead fairly straight to the solution, as in a

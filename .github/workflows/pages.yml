@@ -24,8 +24,6 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
-          cache: pip
-          cache-dependency-path: requirements.lock
       - run: make site
       - uses: actions/upload-pages-artifact@v5
         with:

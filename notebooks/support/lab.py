@@ -3,11 +3,12 @@
 # All that is imported here is meant for the notebooks.
 # ruff: noqa: F401
 
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from support.checks import lemmas, proofs
+from support.checks import lemmas
 from support.checks.calls import calls_per_iteration, steps_of_auto
 from support.checks.claims import count_verdicts, verdicts
 from support.checks.claims.experiments import LEVELS, iterations_to_levels
@@ -32,6 +33,13 @@ from vi_core.paper.plots import sawtooth as plot_steps
 from vi_core.paper.plots import sinogram as plot_sinogram
 from vi_core.paper.published import COUNT_TOLERANCE, published
 from vi_core.paper.suite import FAMILIES, HELD_OUT, hphard_true_L, suite
+
+
+def __getattr__(name: str) -> Any:
+    """`proofs` is loaded on demand, as its CVXPY and SymPy would double every notebook's start."""
+    if name != "proofs":
+        raise AttributeError(f"lab has no helper called {name!r}")
+    return import_module("support.checks.proofs")
 
 
 def color(method: str) -> str:

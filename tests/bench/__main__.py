@@ -1,6 +1,5 @@
 """Run the named benchmarks, and write each one's tables into its own section of RESULTS."""
 
-import re
 import sys
 from pathlib import Path
 
@@ -20,11 +19,7 @@ from tests.bench import (
 )
 from vi_core.study.execute import environment
 
-RESULTS = Path(__file__).parents[2] / "docs" / "measured.md"
-HEAD = """# Measured tables
-
-`make bench` writes this page. [Performance](performance.md) explains it.
-"""
+RESULTS = Path(__file__).parents[2] / "docs" / "performance.md"
 BENCHES = {
     module.__name__.rpartition(".")[2]: module
     for module in (
@@ -44,17 +39,11 @@ BENCHES = {
 
 
 def save(name, met):
-    text = RESULTS.read_text("utf-8") if RESULTS.exists() else ""
-    sections = dict(re.findall(r"<!-- (\w+) -->\n(.*?)<!-- end -->", text, re.S))
     machine = "{cores} cores of {cpu}, Python {python}, NumPy {numpy}".format(**environment())
     outcome = {True: " The target is met.", False: " **The target is missed.**", None: ""}[met]
-    sections[name] = "\n".join(bench.lines) + f"\n\nMeasured on {machine}.{outcome}\n\n"
-    written = (
-        f"\n## {key}\n\n<!-- {key} -->\n{sections[key]}<!-- end -->\n"
-        for key in BENCHES
-        if key in sections
-    )
-    RESULTS.write_text(HEAD + "".join(written), "utf-8")
+    tables = "\n".join(bench.lines) + f"\n\nMeasured on {machine}.{outcome}\n\n"
+    before, rest = RESULTS.read_text("utf-8").split(mark := f"<!-- {name} -->\n")
+    RESULTS.write_text(before + mark + tables + rest[rest.index("<!-- end -->") :], "utf-8")
 
 
 def main(names):
@@ -70,4 +59,4 @@ def main(names):
 
 
 if __name__ == "__main__":
-    main(",".join(sys.argv[1:]).split(",") if sys.argv[1:] else list(BENCHES))
+    main(" ".join(sys.argv[1:]).lower().replace(",", " ").split() or list(BENCHES))

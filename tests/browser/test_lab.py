@@ -2,45 +2,25 @@
 
 import os
 import re
-import shutil
 import signal
 import socket
 import subprocess
 import time
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.reading import assert_shows, block_all_but, live_pictures
-from tests.notebooks.test_trust import commit
+from tests.notebooks.clone import MAKE, changed, clone, edit, environment
 
 pytestmark = pytest.mark.browser
-ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture
-def lab(request, tmp_path):
+def lab(tmp_path):
     """The address of a server on a copy of the checkout, and that copy."""
-    copy, fresh = tmp_path / "project", getattr(request, "param", "fresh clone") == "fresh clone"
-    shutil.copytree(ROOT / "notebooks", copy / "notebooks")
-    shutil.copy(ROOT / "Makefile", copy)
-    (copy / ".venv").symlink_to(ROOT / ".venv")
-    env = os.environ | {
-        "HOME": str(tmp_path),
-        "JUPYTER_DATA_DIR": str(tmp_path / "jupyter"),
-        "JUPYTERLAB_SETTINGS_DIR": str(tmp_path / "settings"),
-    }
-    commit(copy)
-    make = ["make", "--old-file", ".venv/installed"]
-    if not fresh:
-        # With another step, so that the notebook is not the committed one.
-        script = copy / "notebooks" / "03_rotation.py"
-        script.write_text(script.read_text("utf-8").replace("tau = 0.9 ", "tau = 0.8 "), "utf-8")
-        subprocess.run([*make, "reproduce", "ONLY=03"], cwd=copy, check=True, env=env)
-    # Jupytext minds which file of a pair is newer: git writes the script last, papermill the other.
-    for path in (copy / "notebooks").glob("*.py" if fresh else "*.ipynb"):
-        os.utime(path, (time.time() + 60,) * 2)
+    copy = clone(tmp_path / "project")
+    env = environment(tmp_path) | {"JUPYTERLAB_SETTINGS_DIR": str(tmp_path / "settings")}
     # Have every cell rendered, not only those in view.
     settings = tmp_path / "settings" / "@jupyterlab" / "notebook-extension"
     settings.mkdir(parents=True)
@@ -48,9 +28,10 @@ def lab(request, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     flags = f"LAB_FLAGS=--no-browser --allow-root --ip=127.0.0.1 --port={port}"
+    flags += " --LabApp.expose_app_in_browser=True"
     flags += " --IdentityProvider.token=test --LabApp.extension_manager=readonly"
     with subprocess.Popen(
-        [*make, "lab", flags], cwd=copy, env=env, start_new_session=True
+        [*MAKE, "lab", flags], cwd=copy, env=env, start_new_session=True
     ) as server:
         for _ in range(120):
             with socket.socket() as probe:
@@ -62,8 +43,13 @@ def lab(request, tmp_path):
 
 
 def open_notebook(page, address, name):
-    block_all_but(page, address)
-    page.goto(f"{address}/lab/tree/notebooks/{name}.ipynb?reset&token=test")
+    if page.url.startswith(address):  # As a double click does. Lab takes seconds to load.
+        opening = "async path => { await jupyterapp.commands.execute('docmanager:open', {path}) }"
+        page.evaluate(opening, f"notebooks/{name}.ipynb")
+    else:
+        block_all_but(page, address)
+        page.goto(f"{address}/lab/tree/notebooks/{name}.ipynb?reset&token=test")
+    expect(page.locator(".jp-NotebookPanel:visible h1")).to_contain_text(f"{name[:2]}. ")
     wait_for_the_kernel(page)
     return page.locator(".jp-NotebookPanel:visible")
 
@@ -94,9 +80,12 @@ def expect_folded_solutions(notebook):
         expect(heading.locator("+ .jp-Cell")).to_be_hidden()
 
 
-@pytest.mark.parametrize("lab", ["fresh clone", "after make reproduce"], indirect=True)
 def test_each_notebook_opens_with_its_formulas_and_no_dialog(lab, page):
     address, copy = lab
+    # Jupytext minds which file of a pair is newer, and git may write either one last.
+    for path in *copy.glob("notebooks/0*.ipynb"), *copy.glob("notebooks/1*.py"):
+        os.utime(path, (time.time() + 60,) * 2)
+    block_all_but(page, address)
     page.goto(f"{address}/?token=test")
     expect(page.locator(".jp-Notebook h1")).to_contain_text("Start here")
     for script in sorted((copy / "notebooks").glob("[0-9]*.py")):
@@ -109,10 +98,11 @@ def test_each_notebook_opens_with_its_formulas_and_no_dialog(lab, page):
             notebook.locator(".jp-MarkdownCell .jp-RenderedMarkdown", has_text="$")
         ).to_have_count(0)
         assert notebook.locator("mjx-merror").count() == 0
-        pictures = notebook.locator(".jp-OutputArea img")
-        assert all(len(p.get_attribute("alt").split()) >= 5 for p in pictures.all())
         expect(notebook.locator(".live-controls")).to_have_count(text.count("lab.live("))
-        assert pictures.count() == text.count("lab.show(")
+        assert notebook.locator(".jp-OutputArea img").count() == text.count("lab.show(")
+        described = notebook.locator(".jp-OutputArea [role=img]").all()
+        assert len(described) == text.count("lab.show(") + text.count("lab.live(")
+        assert all(len(p.get_attribute("aria-label").split()) >= 5 for p in described)
         assert page.locator(".jp-Dialog, .Toastify__toast").count() == 0
         for anchor in re.findall(r"\]\(#([^)]+)\)", text):
             assert notebook.locator(f':is([id="{anchor}"], [data-jupyter-id="{anchor}"])').count()
@@ -121,15 +111,44 @@ def test_each_notebook_opens_with_its_formulas_and_no_dialog(lab, page):
         expect(notebook).to_have_count(0, timeout=5000)  # It did not ask to be saved.
 
 
-def test_reading_a_notebook_leaves_its_files_as_they_were(lab, page):
+def test_reading_and_running_leave_the_clone_clean(lab, page):
     address, copy = lab
-    for name in "00_start_here", "03_rotation", "05_hphard":
+    for name in "05_hphard", "00_start_here":
         notebook = open_notebook(page, address, name)
         notebook.locator(".jp-Cell .jp-InputPlaceholder .jp-Placeholder-content").first.click()
         notebook.locator(".jp-showHiddenCellsButton").first.click()
+        notebook.locator("h2").first.hover()
+        notebook.locator(".jp-Cell:has(h2) .jp-collapseHeadingButton").first.click()
         save(page)  # As the autosave would.
-        for file in f"notebooks/{name}.ipynb", f"notebooks/{name}.py":
-            assert (copy / file).read_text("utf-8") == (ROOT / file).read_text("utf-8")
+        assert not changed(copy)
+        if name != "00_start_here":
+            choose(page, "File", "application:close")
+    for _ in range(2):  # The second run's cells have other numbers than the stored ones.
+        choose(page, "Run", "runmenu:run-all")
+        expect(notebook.locator(".jp-InputPrompt", has_text="*")).not_to_have_count(0)
+        expect(notebook.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
+    save(page)
+    assert not changed(copy)
+
+
+def test_two_edits_and_a_conflict_are_named_on_the_screen_and_nothing_is_lost(lab, page):
+    address, copy = lab
+    for suffix, value in (".py", 0.5), (".ipynb", 0.6):
+        edit(copy / f"notebooks/03_rotation{suffix}", "tau = 0.9 ", f"tau = {value} ")
+    notebook = open_notebook(page, address, "03_rotation")
+    expect(notebook.locator("blockquote").first).to_contain_text("notebooks/kept_1_03_rotation")
+    expect(notebook.locator(".cm-line", has_text="tau = 0.5 ")).to_be_visible()
+    save(page)
+    assert "kept_1" not in (copy / "notebooks/03_rotation.py").read_text("utf-8")
+
+    edit(script := copy / "notebooks/01_method.py", "tau = 0.9 ", "<<<<<<< ours\ntau = 0.9 ")
+    before = script.read_bytes(), changed(copy)
+    page.goto(f"{address}/lab/tree/notebooks/01_method.ipynb?reset&token=test")
+    expect(page.locator(".jp-Dialog")).to_contain_text("open it in a text editor")
+    page.locator(".jp-Dialog-button").click()
+    choose(page, "File", "docmanager:save")  # Lab leaves an empty tab, which looks unsaved.
+    page.wait_for_timeout(2000)
+    assert (script.read_bytes(), changed(copy)) == before
 
 
 def test_a_slider_works_in_a_fresh_clone_and_follows_an_edited_formula(lab, page):
@@ -166,7 +185,6 @@ def test_a_notebook_from_elsewhere_shows_a_still_picture_and_no_control(lab, pag
     address, copy = lab
     path = copy / "notebooks" / "03_rotation.ipynb"
     path.write_text(path.read_text("utf-8").replace("averaging alone", "tampered with"), "utf-8")
-    os.utime(path.with_suffix(".py"), (time.time() + 60,) * 2)
     notebook = open_notebook(page, address, "03_rotation")
     still = notebook.get_by_alt_text("Two paths in the plane")
     expect(still).to_be_visible()

@@ -1,8 +1,10 @@
 """Every slider of the site, by keyboard, mouse and touch."""
 
+import re
 from io import BytesIO
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import pytest
 from PIL import Image
@@ -79,3 +81,51 @@ def test_a_moving_point_lies_where_matplotlib_would_draw_it(page, monkeypatch, w
         for colour in ((255, 0, 0), (0, 0, 255))
     )
     assert np.hypot(*(red - blue)) < 1
+
+
+# What `renderHTML` and `domEval` do, in extensions/notebook-renderers/src/index.ts of VS Code.
+AS_IN_VS_CODE = """html => {
+    const wrapper = document.body.appendChild(document.createElement("div"));
+    wrapper.innerHTML = html;
+    for (const { type, innerText } of [...wrapper.querySelectorAll("script")]) {
+        const copy = Object.assign(document.createElement("script"), { type, text: innerText });
+        wrapper.append(copy);
+        copy.parentNode.removeChild(copy);
+    }
+}"""
+
+
+def stored_pictures(script):
+    cells = nbformat.read(script.with_suffix(".ipynb"), 4).cells
+    pages = (o.get("data", {}).get("text/html", "") for c in cells for o in c.get("outputs", []))
+    return [html for html in pages if "live-picture" in html]
+
+
+def test_every_slider_works_as_vs_code_renders_it(page):
+    errors = []
+    page.on("pageerror", lambda error: errors.append(error))
+    for html in (pictures := [html for script in SCRIPTS for html in stored_pictures(script)]):
+        page.evaluate(AS_IN_VS_CODE, html)
+    expect(page.locator(".live-controls")).to_have_count(len(pictures), timeout=1000)
+    for picture in page.locator(".live-picture").all():
+        drawn = []
+        for key in "Home", "ArrowRight":
+            picture.get_by_role("slider").first.press(key)
+            drawn.append(picture.get_by_role("img").first.inner_html())
+        assert drawn[0] != drawn[1]
+    assert not errors and page.locator("img").count() == 0
+
+
+@pytest.mark.parametrize("lost", ["the data", "the tiles", "the last frame"])
+def test_any_error_leaves_the_still_picture(page, lost):
+    (html,) = stored_pictures(SCRIPTS[0])
+    pattern, rest = {
+        "the data": ('json">', 'json">?'),
+        "the tiles": ('"tiles"', '"gone"'),
+        "the last frame": (r',\["[^\[]*\]\]}', "]}"),
+    }[lost]
+    page.evaluate(AS_IN_VS_CODE, re.sub(pattern, rest, html, count=1))
+    if lost == "the last frame":
+        page.get_by_role("slider").press("End")
+    expect(page.get_by_alt_text("One path spirals out")).to_be_visible(timeout=1000)
+    assert page.get_by_role("slider").count() == 0

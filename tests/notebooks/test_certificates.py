@@ -58,6 +58,7 @@ def test_the_stored_certificate_proves_what_its_name_says(checker, name):
         assert Fraction(STORED[name]["c2"]) == limit
 
 
+@pytest.mark.long
 def test_the_command_finds_every_certificate_again(checker, tmp_path):
     command.main([], tmp_path)
     assert {path.stem for path in tmp_path.iterdir()} == set(STORED)

@@ -1,7 +1,6 @@
 """The habits that every notebook keeps. docs/extending.md lists them."""
 
 import ast
-import symtable
 from collections import defaultdict
 from html import escape
 from itertools import pairwise
@@ -9,6 +8,8 @@ from pathlib import Path
 
 import nbformat
 import pytest
+
+from tests.notebooks.experimenting import bound_and_needed
 
 PATHS = sorted((Path(__file__).parents[2] / "notebooks").glob("[0-9]*.ipynb"))
 
@@ -22,6 +23,10 @@ def cells(request):
 
 def code(cells):
     return [cell for cell in cells if cell.cell_type == "code"]
+
+
+def test_the_first_cell_says_what_the_notebook_needs(cells):
+    assert "needs the whole project to run: type `make lab`" in cells[0].source
 
 
 def test_the_parameters_are_the_first_code_that_a_reader_sees(cells):
@@ -60,10 +65,10 @@ def test_every_picture_has_an_alt_text_and_a_caption(cells):
             if "image/png" in output.get("data", {}):
                 assert output is cell.outputs[-1]
                 assert len(output.metadata["image/png"]["alt"].split()) >= 5
-                assert (
-                    f'<img alt="{escape(output.metadata["image/png"]["alt"])}"'
-                    in output.data["text/html"]
-                )
+                # A picture is stored once, unless its sliders need HTML.
+                html = output.data.get("text/html") or cell.outputs[-2].data["text/html"]
+                assert f'="{escape(output.metadata["image/png"]["alt"])}"' in html
+                assert ("base64" in html) == ("lab.live(" in cell.source)
                 caption = following.source.split("\n\n")[0]
                 assert caption[0] == caption[-1] == "*", caption
 
@@ -74,16 +79,6 @@ def test_every_exercise_has_a_folded_solution(cells):
     solutions = [cell for cell in cells if cell.source == "#### Solution"]
     assert len(solutions) == exercises > 0
     assert all(cell.metadata["jp-MarkdownHeadingCollapsed"] for cell in solutions)
-
-
-def bound_and_needed(source):
-    """The global names that a cell binds, and those that it needs from other cells."""
-    scopes = [top := symtable.symtable(source, "cell", "exec")]
-    bound = {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}
-    for scope in scopes:
-        scopes += scope.get_children()
-    symbols = [symbol for scope in scopes for symbol in scope.get_symbols()]
-    return bound, {s.get_name() for s in symbols if s.is_referenced() and s.is_global()} - bound
 
 
 def test_a_name_that_cells_share_is_not_bound_again_later(cells):

@@ -1,19 +1,14 @@
 """The helpers on which the notebooks' own checks and tables rest."""
 
-import copy
 from dataclasses import replace
-from types import SimpleNamespace
 
-import jupytext
-import nbformat
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from nbformat.v4 import new_code_cell, new_notebook, new_output
 from support import lab
 from support.display import page, paper_table
 from support.display.outline import outline
-from support.tooling import outputs, saving
+from support.tooling import outputs
 
 import vi_core as vi
 from vi_core import paper
@@ -135,26 +130,3 @@ def test_a_changed_scan_keeps_its_steps_and_images():
     error = np.mean((direct.x - problem.data["phantom"]) ** 2)
     assert series["psnr"][-1] == pytest.approx(-10 * np.log10(error))
     assert series["first_steps"] == pytest.approx(direct.history.step)
-
-
-@pytest.mark.parametrize(("name", "ours"), [("03_rotation", True), ("Untitled", False)])
-def test_saving_keeps_the_picture_the_fold_and_the_edit(name, ours, tmp_path):
-    output = new_output("display_data", {"image/png": "AAAA"})
-    cell = new_code_cell(outputs=[output], metadata={"jupyter": {"source_hidden": True}})
-    notebook, path = new_notebook(cells=[cell]), f"notebooks/{name}.ipynb"
-    (tmp_path / "notebooks").mkdir()
-    nbformat.write(notebook, tmp_path / path)
-    cell.source, cell.metadata = "tau = 0.5", {}
-    model = {"type": "notebook", "content": notebook}
-    saving.before_saving(model, f"/{path}", SimpleNamespace(root_dir=tmp_path))
-    assert "image/png" in output.data and cell.source == "tau = 0.5"
-    assert ("jupyter" in cell.metadata) == ours
-
-
-def test_a_tagged_cell_that_was_unfolded_is_saved_as_the_same_script():
-    script = '# %% jupyter={"source_hidden": true} tags=["your-run"]\ntau = 1\n'
-    stored = jupytext.reads(script, "py:percent")
-    unfolded = copy.deepcopy(stored)
-    del unfolded.cells[0].metadata["jupyter"]
-    saving.keep_folds(unfolded, stored)
-    assert jupytext.writes(unfolded, "py:percent") == script

@@ -2,6 +2,8 @@
 
 import csv
 import re
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -9,6 +11,7 @@ import jupytext
 import nbformat
 import pytest
 import yaml
+from support.tooling import outputs
 
 from vi_core.paper import archive, tables
 from vi_core.paper.studies import TABLES
@@ -36,8 +39,8 @@ def test_the_stored_outputs_are_complete_and_clean(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_a_notebook_has_at_most_3_mb(name):
-    assert (ROOT / "notebooks" / f"{name}.ipynb").stat().st_size <= 3_000_000
+def test_a_notebook_is_small_enough_for_githubs_preview(name):
+    assert (ROOT / "notebooks" / f"{name}.ipynb").stat().st_size < 2_000_000
 
 
 def test_the_readme_and_the_scorecard_give_the_records_count():
@@ -73,10 +76,32 @@ def test_the_citation_prefers_the_paper_and_names_none_of_us():
     assert [author["family-names"] for author in authors] == ["Chang", "Li", "Yang"]
 
 
-def test_the_workflow_runs_the_oldest_and_newest_python_that_we_claim():
+def test_the_workflow_runs_all_checks_on_the_oldest_and_newest_python_and_on_macos():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     claimed = [line.split()[-1] for line in project["classifiers"] if "Python :: 3." in line]
     workflow = yaml.safe_load((ROOT / ".github" / "workflows" / "test.yml").read_text())
-    assert workflow["jobs"]["test"]["strategy"]["matrix"]["python"] == [claimed[0], claimed[-1]]
+    machines = workflow["jobs"]["test"]["strategy"]["matrix"]["include"]
+    assert {claimed[0], claimed[-1]} <= {machine["python"] for machine in machines}
+    assert {machine["os"] for machine in machines} == {"ubuntu-latest", "macos-latest"}
+    assert workflow["jobs"]["test"]["steps"][-1]["run"] == ".ci/run"
     assert project["requires-python"] == f">={claimed[0]}"
     assert f"Python {claimed[0]} to {claimed[-1]}" in (ROOT / "README.md").read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_papermill_sets_a_parameter_from_the_command_line(tmp_path):
+    def cells_of(path):
+        cells = nbformat.read(path, 4).cells
+        return [c for c in cells if "injected-parameters" not in c.metadata.get("tags", [])]
+
+    command = [sys.executable, "-m", "papermill", "03_rotation.ipynb", tmp_path / "mine.ipynb"]
+    subprocess.run([*command, "-p", "tau", "0.5"], cwd=ROOT / "notebooks", check=True)
+    pairs = zip(
+        cells_of(tmp_path / "mine.ipynb"), cells_of(ROOT / "notebooks" / command[3]), strict=True
+    )
+    moved = [
+        usual.metadata.get("tags")
+        for mine, usual in pairs
+        if outputs.first_difference(mine.get("outputs", []), usual.get("outputs", []))
+    ]
+    assert moved and all(tags == ["your-run"] for tags in moved)

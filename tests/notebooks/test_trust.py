@@ -1,5 +1,6 @@
 """`make lab` trusts the project's notebooks as they were committed, and nothing else."""
 
+import asyncio
 import subprocess
 
 import nbformat
@@ -7,12 +8,9 @@ import pytest
 from nbformat.sign import NotebookNotary
 from nbformat.v4 import new_markdown_cell, new_notebook
 from support.tooling import trust
+from support.tooling.saving import Contents
 
-
-def commit(folder):
-    author = ["-c", "user.name=Test", "-c", "user.email=test@example.invalid"]
-    for command in ["init", "-q"], ["add", "notebooks"], [*author, "commit", "-qm", "Notebooks"]:
-        subprocess.run(["git", *command], cwd=folder, check=True)
+from tests.notebooks.clone import commit
 
 
 @pytest.fixture
@@ -26,7 +24,11 @@ def folder(tmp_path, monkeypatch):
 def write(folder, name, text="", paired=True):
     nbformat.write(new_notebook(cells=[new_markdown_cell(name + text)]), folder / f"{name}.ipynb")
     if paired:
-        (folder / f"{name}.py").write_text("# %%\n")
+        (folder / f"{name}.py").write_text(f"# %% [markdown]\n# {name}{text}\n")
+
+
+def open_in_lab(path):
+    asyncio.run(Contents(root_dir=str(path.parents[1])).get(f"notebooks/{path.name}"))
 
 
 def trusted(folder):
@@ -46,14 +48,15 @@ def test_only_the_committed_content_of_our_own_notebooks_is_trusted(folder):
     write(folder, "02_staged", " by a stranger")
     subprocess.run(["git", "add", "."], cwd=folder, check=True)
     write(folder, "04_untracked")
-    trust.sign_committed(folder)
+    for path in folder.glob("*.ipynb"):
+        open_in_lab(path)
     assert trusted(folder) == ["00_ours"]
 
 
 def test_without_git_nothing_is_trusted_and_the_reader_is_told(folder, capsys):
     write(folder, "00_ours")
-    trust.sign_committed(folder)
-    assert trusted(folder) == [] and "Run a notebook" in capsys.readouterr().out
+    open_in_lab(folder / "00_ours.ipynb")
+    assert trusted(folder) == [] and "Run it to get its sliders" in capsys.readouterr().out
 
 
 def test_a_data_folder_that_cannot_be_written_does_not_stop_the_command(folder, capsys):

@@ -51,6 +51,7 @@ def notebook(*cells):
     )
 
 
+@pytest.mark.long
 def test_nbval_applies_them(tmp_path):
     cells = [(f"print('≈{count}')", "≈100\n") for count in (102, 1000)]
     nbformat.write(notebook(*cells), tmp_path / "counts.ipynb")
@@ -87,9 +88,9 @@ def with_count(iterations):
 
 def test_the_verdict_fails_on_a_run_that_disagrees():
     text, agreed = run_all.verdict(tables.scorecard(map(archive.recorded, TABLES)), [])
-    assert agreed and "0 of 72" in text and text.endswith("tolerance: none.")
+    assert agreed and "0 of 72" in text and "tolerance: none." in text
     card = tables.scorecard(with_count(14_779).values())
-    text, agreed = run_all.verdict(card, ["05_hphard, cell 4"])
+    text, agreed = run_all.verdict(card, [run_all.Findings(["05_hphard, cell 4"])])
     assert not agreed and "1 of 72, of which 0 agree" in text and "05_hphard, cell 4" in text
     assert "Table 2, aPRG on C2 200: 14,779 iterations, published 14,778" in text
 
@@ -98,11 +99,28 @@ def test_the_verdict_fails_on_a_run_that_disagrees():
 def test_the_command_exits_with_the_verdict(iterations, code, monkeypatch, capsys):
     results = with_count(iterations)
     monkeypatch.setattr(archive, "recorded", lambda name, fresh: results[name])
-    monkeypatch.setattr(run_all, "run", lambda script, *_: [f"{script.stem}, cell 1"])
+    monkeypatch.setattr(run_all, "run", lambda script, *_: run_all.Findings([script.stem]))
+    monkeypatch.setattr(run_all.pairs, "settle", lambda script: "")
     monkeypatch.setattr(run_all.os, "environ", {})
     with pytest.raises(SystemExit) as stop:
-        run_all.main(["03"], renewed=True)
-    assert stop.value.code == code and "03_rotation, cell 1" in capsys.readouterr().out
+        run_all.main("03")
+    assert stop.value.code == code and "  03_rotation" in capsys.readouterr().out
+
+
+def test_a_renewal_drops_only_its_own_runs_once_the_notebooks_have_run(monkeypatch, tmp_path):
+    kept = [tmp_path / "figures" / "records" / f"{name}.jsonl" for name in ("table2", "race")]
+    for path in *kept, tmp_path / "notebooks" / "03_rotation.py":
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+    present = []
+    monkeypatch.setattr(run_all, "ROOT", tmp_path)
+    monkeypatch.setattr(
+        run_all, "run", lambda *_: present.append(kept[0].exists()) or run_all.Findings()
+    )
+    monkeypatch.setattr(run_all.os, "environ", {})
+    with pytest.raises(SystemExit, match="0"):
+        run_all.main("Table 2", renewed=True)
+    assert present == [True] and [path.exists() for path in kept] == [False, True]
 
 
 @pytest.mark.parametrize(

@@ -12,13 +12,13 @@ from pathlib import Path
 PAPER_FILES = {
     path.name
     for path in (Path(__file__).parents[2] / "figures").glob("*.*")
-    if "beyond" not in path.name and path.suffix != ".gif"
+    if "beyond" not in path.name and path.suffix not in (".gif", ".txt")
 }
 
 
 def main():
     from vi_core.paper import __main__ as command
-    from vi_core.paper import protocol, studies
+    from vi_core.paper import archive, protocol, studies
 
     def change(plan):
         for name in studies.PAPERS:
@@ -43,6 +43,7 @@ def main():
     elif "--verify" in sys.argv:
         change(quick)
     else:
+        archive.replay = archive.load  # tests/paper/test_records.py replays them all.
         read = {"archive": protocol.RECORDS}
         change(lambda run: run if run.watch or place(run) == (500, 2) else replace(run, **read))
     command.main()

@@ -14,11 +14,13 @@ import vi_core
 from tests.paper import shrunk
 from tests.paper.shrunk import PAPER_FILES
 from tests.study.test_workers import LOCAL
-from vi_core.paper import archive, batch
+from vi_core.paper import archive, batch, report, studies
+from vi_core.paper.__main__ import main
 from vi_core.paper.protocol import RECORDS
-from vi_core.paper.studies import PAPERS, runs_of
+from vi_core.paper.studies import PAPERS, named, runs_of
 from vi_core.study import records
 
+pytestmark = pytest.mark.long
 COMMAND = [sys.executable, "-m", "vi_core.paper"]
 SHRUNK = [sys.executable, shrunk.__file__]
 
@@ -78,17 +80,37 @@ def test_a_folder_of_an_earlier_release_resumes(tmp_path, capsys):
     assert not any(record.computed_now for record in resume(runs, tmp_path).values())
 
 
-def test_runs_go_to_a_dask_cluster(tmp_path):
+def test_a_cluster_renews_a_study_and_its_runs_are_kept_if_asked(tmp_path, monkeypatch, capsys):
+    def command(*flags):
+        renew = ["--out", str(tmp_path), "--full", "--only", "Split", "--renew"]
+        monkeypatch.setattr(sys, "argv", ["paper", *renew, *flags])
+        main()
+        return records.read(package / "split.jsonl")[0]
+
+    (package := tmp_path / "recorded").mkdir()
     runs = runs_of("split")[:5]
+    monkeypatch.setattr(studies, "runs_of", {"split": runs}.get)
+    monkeypatch.setattr(report, "RECORDS", package)
+    monkeypatch.setattr(report, "write", lambda done, out: None)
     with (
         LocalCluster(n_workers=1, threads_per_worker=1, **LOCAL) as cluster,
         Client(cluster) as client,
     ):
-        done = resume(runs, tmp_path, scheduler=cluster.scheduler_address)
+        renewed = command("--scheduler", cluster.scheduler_address, "--keep")
         executed = client.run(lambda dask_worker: dask_worker.state.executed_count)
-    assert sum(executed.values()) >= len(runs)
-    for run, record in archive.load(runs).items():
-        assert done[run].iterations == pytest.approx(record.iterations, rel=0.1)
+    packaged = archive.load(runs).values()
+    assert sum(executed.values()) >= len(packaged)
+    for now, then in zip(renewed, packaged, strict=True):
+        assert now.iterations == pytest.approx(then.iterations, rel=0.1)
+
+    assert [r.seconds for r in command("--jobs", "1")] == [r.seconds for r in renewed]
+    assert f"0 runs to compute, {len(packaged)} kept" in capsys.readouterr().out
+    assert not (tmp_path / "records").exists()
+
+
+@pytest.mark.parametrize("only", ["table2,table3", "table2, table3", "Table2 Table 3", "2,3,2"])
+def test_studies_are_named_as_people_type_them(only):
+    assert named(f"{only}, first-step, written2") == ["table2", "table3", "first-step", "written2"]
 
 
 def test_a_jinja_that_pandas_refuses_is_named_before_any_run(tmp_path):
@@ -100,7 +122,7 @@ def test_a_jinja_that_pandas_refuses_is_named_before_any_run(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("flags", "named"),
+    ("flags", "words"),
     [
         (["--jobs", "2"], "--jobs goes with --full"),
         (["--full", "--keep"], "--keep goes with --renew"),
@@ -108,6 +130,6 @@ def test_a_jinja_that_pandas_refuses_is_named_before_any_run(tmp_path):
         (["--full", "--only", "tabel1"], "table1, "),
     ],
 )
-def test_wrong_flags_are_named(flags, named, tmp_path):
+def test_wrong_flags_are_named(flags, words, tmp_path):
     done = subprocess.run([*COMMAND, "--out", tmp_path, *flags], capture_output=True, text=True)
-    assert done.returncode and named in done.stderr and "Traceback" not in done.stderr
+    assert done.returncode and words in done.stderr and "Traceback" not in done.stderr

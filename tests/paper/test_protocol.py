@@ -9,6 +9,8 @@ from vi_core.methods import averaged
 from vi_core.paper import archive, protocol
 from vi_core.paper.published import published
 
+pytestmark = pytest.mark.long
+
 
 def agraal(F, prox, x0, step=None):
     """It has a rival's name, and is aPRG-adp."""

@@ -10,6 +10,7 @@ from vi_core.paper import archive
 from vi_core.paper.studies import STUDIES, runs_of
 from vi_core.study.execute import Executor
 
+pytestmark = pytest.mark.long
 COUNT = FACTORS["count"] - 1
 # For the geometric mean over a method's runs.
 TOLERANCE = dict.fromkeys(["aprg-adp", "aprg-adp-sr", "agraal"], COUNT)
@@ -31,7 +32,8 @@ def sample(kept):
     }
 
 
-@pytest.mark.parametrize("study", STUDIES)
+# Notebook 06 computes the scan, and notebook 07's stored numbers hold its record to that run.
+@pytest.mark.parametrize("study", [name for name in STUDIES if name != "tomography"])
 def test_runs_end_as_they_were_recorded(study):
     kept, execute = archive.load(runs_of(study)), Executor().execute
     for method, runs in sample(kept).items():

@@ -1,4 +1,5 @@
 import json
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +9,8 @@ from numpy.testing import assert_allclose
 
 import vi_core as vi
 from vi_core.methods import averaged
-from vi_core.paper import archive
+from vi_core.paper import archive, studies
+from vi_core.paper.__main__ import main
 from vi_core.paper.protocol import RECORDS
 from vi_core.paper.studies import STUDIES, runs_of
 from vi_core.study import records
@@ -18,9 +20,13 @@ SAMPLES = sorted((Path(__file__).parents[1] / "release" / "data").glob("format-1
 (RUN,) = (r for r in runs_of("table1") if str(r) == "aPRG-adp on nash_cournot(m=500, seed=1)")
 
 
-def test_every_packaged_record_starts_as_todays_code_does():
+@pytest.mark.long
+def test_check_finds_that_every_packaged_record_starts_as_todays_code_does(monkeypatch, capsys):
     runs = [run for name in STUDIES for run in runs_of(name)]
-    found = archive.replay(runs)
+    monkeypatch.setattr(sys, "argv", ["paper", "--check"])
+    main()
+    assert f"All {len(runs)} records start as" in capsys.readouterr().out
+    found = archive.load(runs)
     files = list(RECORDS.iterdir())
     assert (
         sum(len(records.read(file)[0]) for file in files) == len(set(found.values())) == len(runs)
@@ -30,8 +36,10 @@ def test_every_packaged_record_starts_as_todays_code_does():
 
 def test_a_changed_method_makes_its_record_stale(monkeypatch):
     monkeypatch.setattr(averaged, "ZETA", 0.98)
-    with pytest.raises(records.RecordError, match=r"(?s)seed=1\) is stale.*ONLY=table1"):
-        archive.replay([RUN])
+    monkeypatch.setattr(studies, "runs_of", lambda name: [RUN])
+    monkeypatch.setattr(sys, "argv", ["paper", "--check"])
+    with pytest.raises(SystemExit, match=r"(?s)seed=1\) is stale.*ONLY=table1"):
+        main()
 
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.stem)

@@ -4,17 +4,21 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pandas as pd
+import psutil
 import pytest
 
 import vi_core
 from tests.paper import shrunk
+from tests.study.test_workers import is_at_work
 from vi_core.paper import verify
 from vi_core.paper.studies import runs_of
 from vi_core.study import cache
 
+pytestmark = pytest.mark.long
 COMMAND = [sys.executable, shrunk.__file__, "--verify", "--jobs", "1"]
 
 
@@ -38,7 +42,12 @@ def kill_after(words, *flags):
         lines = []
         while not lines or words not in lines[-1]:
             lines.append(next(process.stdout))
+        workers = psutil.Process(process.pid).children(recursive=True)
         process.kill()
+    deadline = time.monotonic() + 10
+    while any(map(is_at_work, workers)):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
     return lines
 
 
@@ -66,7 +75,7 @@ def test_a_killed_check_resumes_and_reports_without_any_record(clone):
 def test_changed_code_is_computed_afresh_and_its_disagreement_fails_the_check(clone):
     (old_verdict := clone / "build" / "verify" / "scorecard.csv").parent.mkdir(parents=True)
     old_verdict.touch()
-    kill_after("PRG on hphard", "--only", "table2,table3")
+    kill_after("PRG on hphard", "--only", "Table 2, 3", "--jobs", "2")
     assert not old_verdict.exists()
     # Too slight a change for a replay of the first iterations to notice.
     source = clone / "vi_core" / "problems" / "hphard.py"

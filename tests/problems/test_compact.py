@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -15,6 +16,7 @@ from threadpoolctl import threadpool_limits
 
 import vi_core as vi
 from vi_core.problems import affine, compact, hphard, kernel
+from vi_core.study.execute import one_thread
 
 FIRST_SOLVE = """
 import sys
@@ -109,15 +111,20 @@ def test_a_short_solve_of_a_small_problem_does_not_load_numba(monkeypatch):
     assert in_a_new_process(FIRST_SOLVE) == [here, "False"]
 
 
+@pytest.mark.long
 def test_the_kernel_is_compiled_once_and_a_damaged_cache_does_no_harm(tmp_path):
     cache = {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert in_a_new_process(FIRST_PRODUCT, **cache) == ["-2.0", "0"]
     assert in_a_new_process(FIRST_PRODUCT, **cache) == ["-2.0", "2"]
+    if numba.version_info.short <= kernel.NEWEST_KNOWN_NUMBA:
+        loaded = "import sys; print('numba.np.linalg' in sys.modules)"
+        assert in_a_new_process(FIRST_PRODUCT + loaded, **cache)[-1] == "False"
     for file in tmp_path.rglob("*.nbc"):
         file.write_bytes(file.read_bytes()[:100])
     assert in_a_new_process(FIRST_PRODUCT, **cache) == ["-2.0", "0"]
 
 
+@pytest.mark.long
 def test_the_kernel_works_where_no_cache_can_be_written(tmp_path):
     """A file stands where each folder would go, since permissions would not stop root."""
     ignore = shutil.ignore_patterns("__pycache__", "recorded")
@@ -127,6 +134,17 @@ def test_the_kernel_works_where_no_cache_can_be_written(tmp_path):
     homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME"], str(blocked))
     assert in_a_new_process(FIRST_PRODUCT, tmp_path, **homes) == ["-2.0", "0"]
     assert not list(tmp_path.rglob("*.nbi"))
+
+
+def test_a_blas_that_cannot_be_seen_does_not_cost_the_threads(monkeypatch):
+    monkeypatch.setattr("threadpoolctl.threadpool_info", list)  # As with Apple's Accelerate.
+    monkeypatch.setattr(os, "cpu_count", lambda: 8)
+    monkeypatch.delenv(compact.ACCELERATE_LIMIT, raising=False)
+    for limit in 8, 3:
+        with one_thread():
+            assert compact.blas_threads() == 1
+        assert compact.blas_threads() == limit
+        monkeypatch.setenv(compact.ACCELERATE_LIMIT, "3")
 
 
 def test_the_product_does_not_depend_on_the_threads(monkeypatch):

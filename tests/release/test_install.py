@@ -11,6 +11,7 @@ import pytest
 
 from tests.paper import shrunk
 
+pytestmark = pytest.mark.long
 ROOT = Path(__file__).parents[2]
 UV = [sys.executable, "-m", "uv", "--quiet"]
 

@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+import vi_core as vi
+from vi_core import paper
+
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "extending.md").read_text("utf-8")
 LIBRARY = ROOT / "vi_core"
@@ -26,3 +29,16 @@ def test_the_thresholds_that_it_names_exist():
     named = set(re.findall(r"`([A-Z_]{2,})`", guide))
     source = "\n".join(path.read_text("utf-8") for path in LIBRARY.rglob("*.py"))
     assert named and named <= set(re.findall(r"^([A-Z_]+) = ", source, re.M))
+
+
+def test_the_api_page_lists_every_public_name():
+    page = (ROOT / "docs" / "api.md").read_text("utf-8")
+    for module in vi, vi.problems, vi.prox, vi.methods, vi.study, paper:
+        assert [name for name in module.__all__ if not re.search(rf"[`.]{name}[`.]", page)] == []
+
+
+@pytest.mark.parametrize(
+    "path", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=Path.name.fget
+)
+def test_a_page_has_nothing_that_only_sphinx_can_show(path):
+    assert not re.search(r"(?m)^(```+|:::+)? *\{|\{\w+\}`", path.read_text("utf-8"))

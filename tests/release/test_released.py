@@ -7,6 +7,8 @@ It is never renewed.
 import inspect
 import json
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +19,7 @@ import vi_core as vi
 
 ROOT = Path(__file__).parents[2]
 STORED = Path(__file__).parent / "data" / "released-9d2ad89.json"
+PAPER = [sys.executable, "-m", "vi_core.paper"]  # tests/paper runs it with each flag.
 FIXED = ["aprg", "averaged-fb", "prg", "graal", "fb", "extragradient", "popov", "fbf", "frb"]
 ADAPTIVE = [None, "aprg-adp", "aprg-adp-sr", "agraal", "frb-l", "tfbf-l"]
 
@@ -73,13 +76,17 @@ def opening(problem):
     return {name: [*r.x, r.history.step[-1], r.nfev] for name, r in runs.items() if r.nit == 12}
 
 
+def output_of(*command):
+    return subprocess.check_output(command, cwd=ROOT, text=True)
+
+
 def snapshot():
     return {
         "signatures": {name: signature(thing) for name, thing in public().items()},
         "methods": vi.methods.NAMES,
         "statuses": {status.name: status.value for status in vi.Status},
-        "targets": re.findall(r"^([a-z-]+):", (ROOT / "Makefile").read_text(), re.M),
-        "flags": re.findall(r'\("(--\w+)"', (ROOT / "vi_core/paper/__main__.py").read_text()),
+        "targets": re.findall(r"^make (\S+)", output_of("make", "help"), re.M),
+        "flags": re.findall(r"^  (--\w+)", output_of(*PAPER, "--help"), re.M),
         "notebooks": sorted(path.name for path in (ROOT / "notebooks").glob("[0-9]*.*")),
     }
 

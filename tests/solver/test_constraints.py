@@ -146,6 +146,7 @@ def test_runaway_multipliers_do_not_spoil_the_best_point():
     assert_allclose(result.x, [1, 0], atol=1e-6)
 
 
+@pytest.mark.long
 def test_a_ball_that_misses_a_halfspace_says_so_however_the_multipliers_run_off():
     for seed in range(20):
         rng = np.random.default_rng(seed)
@@ -159,6 +160,7 @@ def test_a_ball_that_misses_a_halfspace_says_so_however_the_multipliers_run_off(
         assert vi.solve(toward, [0, 0], constraints=[apart, ball]).status == "infeasible", least
 
 
+@pytest.mark.long
 def test_running_off_along_two_parallel_limits_does_not_hide_their_contradiction():
     for seed in range(30):
         rng = np.random.default_rng(seed)

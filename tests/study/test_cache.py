@@ -215,6 +215,7 @@ print(*set(results.frame().source), len(CALLS), sep=",")
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.long
 def test_a_new_process_replays_only_the_openings(jobs, tmp_path):
     def run(jobs, above):
         (tmp_path / "script.py").write_text(above + SCRIPT)

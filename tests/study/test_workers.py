@@ -17,6 +17,7 @@ import vi_core as vi
 from vi_core.problems.compact import blas_threads
 from vi_core.study import records, workers
 
+pytestmark = pytest.mark.long
 LOCAL = {"host": "127.0.0.1", "dashboard_address": None, "env": {"OPENBLAS_NUM_THREADS": "2"}}
 LOCAL["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
 MARKETS = vi.grid(vi.problems.nash_cournot, m=5, seed=range(1, 9))
@@ -150,8 +151,10 @@ def test_what_cannot_be_sent_is_named():
 
 
 SCRIPT = """
-import os, sys, time
+import os, signal, sys, time
 import vi_core as vi
+
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A job in the background ignores it.
 
 def method(F, prox, x, step=0.5):
     if x.size > 4 and not os.path.exists("go"):

@@ -43,9 +43,9 @@ def run(arguments: argparse.Namespace) -> None:
     from joblib import cpu_count
 
     from vi_core.paper import archive, report, tables, verify
-    from vi_core.paper.studies import STUDIES, TABLES, runs_of
+    from vi_core.paper.studies import STUDIES, TABLES, named, runs_of
 
-    only = arguments.only and arguments.only.split(",")
+    only = named(arguments.only or "")
     jobs = arguments.jobs or cpu_count()
     if arguments.verify:
         sys.exit(0 if verify.verify(only or TABLES, jobs) else 1)

@@ -1,5 +1,6 @@
 """Every study that has records: the paper's, and those behind our own verdicts and notebooks."""
 
+import re
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
@@ -97,6 +98,12 @@ STUDIES: dict[str, list[Study]] = {
 }
 TABLES = ("table1", "table2", "table3")
 PAPERS = (*TABLES, "figure2", "tomography")
+
+
+def named(only: str) -> list[str]:
+    """The names in a list as people type it, such as "Table 2, 3" for table2 and table3."""
+    words = re.sub(r"\btables?[ _-]*(?=\d)", "", only.lower()).replace(",", " ").split()
+    return list(dict.fromkeys(f"table{word}" if word.isdigit() else word for word in words))
 
 
 @cache

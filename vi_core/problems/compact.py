@@ -7,6 +7,7 @@ Only the copy is coarse: the arithmetic is float64. A fixed error in M is just a
 fresh rounding noise at each call would look like a steep slope, and cut the adaptive steps short.
 """
 
+import os
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from itertools import pairwise
@@ -26,18 +27,20 @@ ENTRIES_PER_THREAD = 2_000_000
 LARGEST_INTEGER = 2**15 - 1
 # M is rounded in blocks of this many rows, which stay in the processor's cache.
 BLOCK_HEIGHT = 32
-# Loading the kernel takes half a second. From this size on, M outgrows the processor's cache, so
-# the compact copy soon wins that back.
+# Loading the kernel takes a quarter of a second. From this size on, M outgrows the processor's
+# cache, so the compact copy soon wins that back.
 PAYS_AT_ONCE_FROM = 2000
 # A smaller problem turns to the compact copy only after this many calls, which cost about as much.
 PLAIN_CALLS = 1000
+# threadpoolctl cannot see Apple's Accelerate, whose limit is this variable.
+ACCELERATE_LIMIT = "VECLIB_MAXIMUM_THREADS"
 
 
 def blas_threads() -> int:
     from threadpoolctl import threadpool_info
 
     pools = (pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas")
-    return min(pools, default=1)
+    return min(pools, default=0) or int(os.environ.get(ACCELERATE_LIMIT) or os.cpu_count() or 1)
 
 
 class CompactMatrix:

@@ -4,7 +4,7 @@ import os
 import platform
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from copy import copy
 from functools import cache, lru_cache
 from itertools import count
@@ -15,6 +15,7 @@ import numpy as np
 
 from vi_core._base.operators import Trusted
 from vi_core.methods.accelerated import anderson, auto
+from vi_core.problems.compact import ACCELERATE_LIMIT
 from vi_core.problems.problem import Problem
 from vi_core.result import Result, Status
 from vi_core.study.fingerprint import Walk, digest
@@ -134,11 +135,17 @@ class Executor:
         return (gaps > FIRST_GAP * sizes)[:FIRST_FEW].any() or (gaps > OPENING_GAP * sizes).any()
 
 
-def one_thread() -> Any:
+def one_thread() -> ExitStack:
     """Limits BLAS to one thread, so that a run's numbers do not depend on who runs beside it."""
     from threadpoolctl import threadpool_limits
 
-    return threadpool_limits(1)
+    lift = ExitStack()
+    lift.enter_context(threadpool_limits(1))
+    if before := os.environ.get(ACCELERATE_LIMIT):
+        lift.callback(os.environ.update, {ACCELERATE_LIMIT: before})
+    lift.callback(os.environ.pop, ACCELERATE_LIMIT, None)
+    os.environ[ACCELERATE_LIMIT] = "1"
+    return lift
 
 
 @cache

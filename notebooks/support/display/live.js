@@ -1,7 +1,10 @@
 // Puts sliders in the place of a still picture. Python has drawn every frame: this only chooses one.
-(root => {
+(parent => {
+  // VS Code runs a copy of this script beside the picture, and needs that copy to stay where it is.
+  const root = parent.closest(".live-picture") ?? parent.querySelector(".live-picture");
+  const still = root.querySelector(".live-still"), live = document.createElement("div");
   const { alt, width, longest, tiles, sliders, frames } = JSON.parse(root.querySelector("script").textContent);
-  root.innerHTML = `
+  live.innerHTML = `
     <div role="img" style="display:flex;flex-wrap:wrap;align-items:start">${tiles.join("")}</div>
     <div class="live-controls" style="padding:0 0.7em 0.4em">
       <div style="display:grid">
@@ -9,8 +12,8 @@
         <span style="grid-area:1/1;visibility:hidden"></span>
       </div>
     </div>`;
-  root.style.cssText = `width:${width}px;max-width:100%;background:white;color:black`;
-  const [picture, controls] = root.children;
+  live.style.cssText = `width:${width}px;max-width:100%;background:white;color:black`;
+  const [picture, controls] = live.children;
   const [readout, room] = controls.firstElementChild.children;
   room.textContent = longest; // So that a longer sentence never shifts the slider under a finger.
   picture.setAttribute("aria-label", alt);
@@ -40,6 +43,14 @@
     for (const element of picture.querySelectorAll("[data-slot]"))
       element.setAttribute(element.tagName === "path" ? "d" : "href", slots[element.dataset.slot]);
   }
-  controls.addEventListener("input", show);
+  controls.addEventListener("input", () => {
+    try {
+      show();
+    } catch (error) {
+      live.replaceWith(still);
+      throw error;
+    }
+  });
   show();
+  still?.replaceWith(live); // Last, so that any error above leaves the still picture.
 })(document.currentScript.parentElement);

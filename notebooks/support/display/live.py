@@ -6,6 +6,7 @@ Python computes the curves for every setting beforehand, and stores them in the 
 
 import json
 from collections.abc import Callable, Mapping
+from html import escape
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -79,8 +80,7 @@ def live(figure: Figure, draw: Draw, alt: str, **sliders: Slider) -> None:
         "sliders": [vars(slider) for slider in sliders.values()],
         "frames": frames,
     }
-    html = _html(page.image_tag(still, page.width(figure), alt), data)
-    page.show_picture(still, page.width(figure), alt, drawn, html)
+    page.show_picture(still, page.width(figure), alt, drawn, _html(still, data))
 
 
 def _pose(
@@ -109,11 +109,12 @@ def _write_film(figure: Figure, draw: Draw, sliders: Mapping[str, Slider], path:
     film[0].save(path, save_all=True, append_images=film[1:], duration=FILM_MILLISECONDS, loop=0)
 
 
-def _html(image: str, data: dict[str, Any]) -> str:
+def _html(still: str, data: dict[str, Any]) -> str:
+    image = f'<img alt="{escape(data["alt"])}" width="{data["width"]}" src="{page.data_address(still)}">'
     # A "<" could end the script early, so JSON writes it by its number.
     stored = json.dumps(data, separators=(",", ":"), ensure_ascii=False).replace("<", r"\u003c")
     return (
-        f'<div class="live-picture">{image}<p><small>{STILL_NOTE}</small></p>\n'
+        f'<div class="live-picture"><div class="live-still">{image}<p><small>{STILL_NOTE}</small></p></div>\n'
         f'<script type="application/json">{stored}</script>\n'
         f"<script>\n{SCRIPT.read_text('utf-8')}</script></div>"
     )

@@ -88,15 +88,11 @@ def width(figure: Figure) -> int:
     return round(figure.get_figwidth() * PIXELS_PER_INCH)
 
 
-def image_tag(picture: str, wide: int, alt: str) -> str:
-    return f'<img alt="{escape(alt)}" width="{wide}" src="{data_address(picture)}">'
-
-
 def show_picture(picture: str, wide: int, alt: str, drawn: str, html: str | None = None) -> None:
-    """Store a picture for each kind of viewer. nbval compares only `drawn`, which is its outline."""
-    # JupyterLab gives a bare PNG no alt text, and not every viewer shows HTML.
-    html = html or image_tag(picture, wide, alt)
-    data = {"text/html": html, "image/png": picture, "text/plain": f"{alt}\n{drawn}"}
+    """Store a PNG, which every viewer shows, unless it prefers `html`. nbval compares only the outline `drawn`."""
+    if not html:  # JupyterLab gives a PNG no alt text, so an empty element speaks for it to a screen reader.
+        display({"text/html": f'<div role="img" aria-label="{escape(alt)}"></div>', "text/plain": ""}, raw=True)
+    data = {"image/png": picture, "text/plain": f"{alt}\n{drawn}"} | ({"text/html": html} if html else {})
     display(data, metadata={"image/png": {"width": wide, "alt": alt}}, raw=True)
 
 

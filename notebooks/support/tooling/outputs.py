@@ -76,3 +76,7 @@ def changes(stored: Any, new: Any) -> Iterator[str]:
         before.remove(twin)
         if difference := first_difference(cell.outputs, twin.outputs):
             yield f"cell {cell.execution_count}: {difference}"
+
+
+def are_alike(stored: Any, new: Any) -> bool:
+    return not any(changes(stored, new))

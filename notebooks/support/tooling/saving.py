@@ -1,48 +1,59 @@
-"""What a stored notebook leaves out, and how `make lab` opens and saves one so that reading changes nothing."""
+"""How `make lab` opens and saves our notebooks: it loses no edit, and reading changes no file."""
 
-import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import nbformat
 from ipykernel.ipkernel import IPythonKernel
-from jupyter_server.services.contents.largefilemanager import AsyncLargeFileManager
+from jupytext import AsyncTextFileContentsManager
+from support.tooling import outputs, pairs, stamps, trust
+from tornado.web import HTTPError
 
-FOLDS = ("jupyter", "jp-MarkdownHeadingCollapsed")
-
-
-def drop_kernel_traces(notebook: Any) -> None:
-    # A kernel adds its Python version here, so that merely opening a notebook would change it.
-    notebook["metadata"]["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
-    notebook["metadata"].get("jupytext", {}).pop("text_representation", None)  # As Jupytext's own saves do.
+# The id of a cell that is shown once, and never saved.
+NOTICE = "notice"
 
 
-def keep_folds(notebook: Any, stored: Any) -> None:
-    """Fold again what a reader has opened. To unfold a cell for good, edit the script."""
-    before = {cell["id"]: cell["metadata"] for cell in stored["cells"] if "id" in cell}
-    for cell in notebook["cells"]:
-        metadata = before.get(cell.get("id"), {})
-        folds = {key: metadata[key] for key in FOLDS if key in metadata}
-        # Jupytext writes the keys into the script in this order, and the stored ones are sorted.
-        cell["metadata"] = dict(sorted((cell["metadata"] | folds).items()))
+def to_save(notebook: Any, script: Path) -> Any:
+    """The notebook as it was last run or committed, if this one differs only in folds, times and rounding."""
+    path, written, cells = script.with_suffix(".ipynb"), pairs.source(script), pairs.stamp_of(notebook)
+    last_run = cells == stamps.stored(script)[0] and pairs.on_disk(path)
+    for stored in last_run, pairs.parsed(trust.committed(path)):
+        if stored and pairs.stamp_of(stored) == cells and outputs.are_alike(stored, notebook):
+            folded_by_hand = pairs.stamp_of(written) == cells and pairs.as_script(written) != pairs.as_script(
+                stored
+            )
+            return notebook if folded_by_hand else stored
+    return notebook
 
 
-def is_ours(path: Path) -> bool:
-    return path.match("notebooks/[0-9][0-9]_*") and path.exists()
+class Contents(AsyncTextFileContentsManager):
+    """Jupytext's manager, which it still is for a reader's own notebooks."""
 
+    def _script(self, path: str) -> Path | None:
+        file = Path(self.root_dir, path.strip("/"))
+        ours = file.match("notebooks/[0-9][0-9]_*") and file.suffix in (".py", ".ipynb")
+        return script if ours and (script := file.with_suffix(".py")).exists() else None
 
-def before_saving(model: dict[str, Any], path: str, contents_manager: Any) -> None:
-    """The `pre_save_hook` of `make lab`. It leaves a reader's own notebooks alone."""
-    stored = Path(contents_manager.root_dir, path.strip("/")).with_suffix(".ipynb")
-    if model["type"] == "notebook" and is_ours(stored):
-        drop_kernel_traces(model["content"])
-        keep_folds(model["content"], json.loads(stored.read_bytes()))
-
-
-class Contents(AsyncLargeFileManager):
-    """Opens our notebooks with the kernel's traces put back. If the kernel added them, Lab would ask to save."""
-
-    async def get(self, path: str, *arguments: Any, **keywords: Any) -> Any:
-        model = await super().get(path, *arguments, **keywords)
-        if model["type"] == "notebook" and model["content"] and is_ours(Path(self.root_dir, path.strip("/"))):
-            model["content"]["metadata"]["language_info"] = dict(IPythonKernel.language_info)
+    async def get(self, path: str, content: bool = True, type: str | None = None, **keywords: Any) -> Any:
+        if not (content and type != "file" and (script := self._script(path))):
+            return await super().get(path, content, type, **keywords)
+        try:
+            said = pairs.settle(script)
+        except pairs.PairError as error:
+            raise HTTPError(409, str(error)) from None
+        trust.sign_committed(script)
+        model = await super().get(path, content, type, **keywords)
+        # If the kernel added this, Lab would ask to save a notebook that was only read.
+        model["content"].metadata.language_info = dict(IPythonKernel.language_info)
+        if said:
+            model["content"].cells.insert(0, nbformat.v4.new_markdown_cell(f"> **{said}**", id=NOTICE))
         return model
+
+    async def save(self, model: dict[str, Any], path: str = "") -> Any:
+        if model["type"] == "notebook" and (script := self._script(path)):
+            model["content"] = notebook = nbformat.from_dict(model["content"])
+            notebook.cells = [cell for cell in notebook.cells if cell.get("id") != NOTICE]
+            with suppress(pairs.PairError):  # Lab has asked before it saves over a changed script.
+                model["content"] = to_save(notebook, script)
+        return await super().save(model, path)

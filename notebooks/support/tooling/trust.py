@@ -15,7 +15,6 @@ import nbformat
 from jupyter_core.paths import jupyter_data_dir
 from nbformat.sign import NotebookNotary
 
-NOTEBOOKS = Path(__file__).resolve().parents[2]
 # The first signature creates the reader's secret key, which two threads must not do at once.
 _SIGNING = Lock()
 
@@ -42,15 +41,9 @@ def sign(text: str) -> None:
         print(f"A notebook could not be marked as trusted, so run it to get its sliders: {error}", file=sys.stderr)
 
 
-def sign_committed(folder: Path) -> None:
-    """Trust the project's notebooks, which are those with a numbered script, as they were committed."""
-    scripts = [script for script in sorted(folder.glob("[0-9][0-9]_*.py")) if committed(script)]
-    texts = [text for script in scripts if (text := committed(script.with_suffix(".ipynb")))]
-    for text in texts:
+def sign_committed(script: Path) -> None:
+    """Trust one of the project's notebooks, which are those with a committed script, as it was committed."""
+    if committed(script) and (text := committed(script.with_suffix(".ipynb"))):
         sign(text)
-    if not texts:
-        print("This is no git clone, so the notebooks stay untrusted. Run a notebook to get its sliders.")
-
-
-if __name__ == "__main__":
-    sign_committed(NOTEBOOKS)
+    else:
+        print(f"No git commit has {script.stem}, so it stays untrusted. Run it to get its sliders.")

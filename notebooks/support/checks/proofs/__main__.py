@@ -35,4 +35,4 @@ def main(names: list[str], folder: Path = FOLDER) -> None:
 
 
 if __name__ == "__main__":
-    main(" ".join(sys.argv[1:]).replace(",", " ").split())
+    main(" ".join(sys.argv[1:]).lower().replace(",", " ").split())
