@@ -146,8 +146,8 @@ def test_two_edits_and_a_conflict_are_named_on_the_screen_and_nothing_is_lost(la
     page.goto(f"{address}/lab/tree/notebooks/01_method.ipynb?reset&token=test")
     expect(page.locator(".jp-Dialog")).to_contain_text("open it in a text editor")
     page.locator(".jp-Dialog-button").click()
-    choose(page, "File", "docmanager:save")  # Lab leaves an empty tab, which looks unsaved.
-    page.wait_for_timeout(2000)
+    page.locator(".jp-Dialog-button", has_text="Save").last.click()  # Lab offers to save the empty tab.
+    expect(page.locator(".jp-NotebookPanel")).to_have_count(0)
     assert (script.read_bytes(), changed(copy)) == before
 
 
