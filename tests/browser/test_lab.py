@@ -146,7 +146,7 @@ def test_two_edits_and_a_conflict_are_named_on_the_screen_and_nothing_is_lost(la
     page.goto(f"{address}/lab/tree/notebooks/01_method.ipynb?reset&token=test")
     expect(page.locator(".jp-Dialog")).to_contain_text("open it in a text editor")
     page.locator(".jp-Dialog-button").click()
-    page.locator(".jp-Dialog-button", has_text="Save").last.click()  # Lab offers to save the empty tab.
+    page.locator(".jp-Dialog-button", has_text="Save").click()  # Lab offers to save the empty tab.
     expect(page.locator(".jp-NotebookPanel")).to_have_count(0)
     assert (script.read_bytes(), changed(copy)) == before
 

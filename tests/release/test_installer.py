@@ -17,10 +17,11 @@ from support.tooling import install
 from tests.notebooks.clone import MAKE, ROOT
 
 
-def pretend(monkeypatch, system="Linux", machine="x86_64", version=(3, 12), libc="glibc"):
+def pretend(monkeypatch, system="Linux", machine="x86_64", version=(3, 12), release="2.28"):
     monkeypatch.setattr(install.platform, "system", lambda: system)
     monkeypatch.setattr(install.platform, "machine", lambda: machine)
-    monkeypatch.setattr(install.platform, "libc_ver", lambda: (libc, ""))
+    monkeypatch.setattr(install.platform, "libc_ver", lambda: ("", release))
+    monkeypatch.setattr(install.platform, "mac_ver", lambda: (release,))
     monkeypatch.setattr(
         install, "sys", type("sys", (), {"version_info": version, "exit": sys.exit})
     )
@@ -29,9 +30,11 @@ def pretend(monkeypatch, system="Linux", machine="x86_64", version=(3, 12), libc
 @pytest.mark.parametrize(
     ("platform", "words"),
     [
-        ({"system": "Darwin"}, "Darwin on x86_64.*Apple silicon"),
+        ({"system": "Darwin", "release": "15.1"}, "Darwin on x86_64.*Apple silicon"),
         ({"system": "Windows", "machine": "AMD64"}, "WSL"),
-        ({"libc": ""}, "glibc"),
+        ({"release": ""}, "glibc"),
+        ({"release": "2.17"}, "glibc 2.28"),
+        ({"system": "Darwin", "machine": "arm64", "release": "11.7"}, "macOS 12"),
         ({"version": (3, 15)}, r"3.11 to 3.14.*3.15.*make lab PYTHON=python3.1[1-4]"),
         ({"version": (3, 9)}, r"3.11 to 3.14.*3.9"),
     ],
@@ -49,7 +52,7 @@ def test_the_platforms_that_we_claim_are_let_through(monkeypatch):
     for line in project["classifiers"]:
         version = tuple(map(int, line.split()[-1].split(".")))
         for system, machine in ("Darwin", "arm64"), ("Linux", "aarch64"), ("Linux", "x86_64"):
-            pretend(monkeypatch, system, machine, version, "glibc" * (system == "Linux"))
+            pretend(monkeypatch, system, machine, version, "2.28" if system == "Linux" else "12.0")
             assert not install.obstacle()
 
 
@@ -82,7 +85,7 @@ def project(tmp_path, monkeypatch):
         shutil.copy(ROOT / name, tmp_path)
     places = {"ROOT": tmp_path, "VENV": venv, "PYTHON": venv / "bin" / "python"}
     places |= {"DONE": venv / "installed", "LOCK": tmp_path / "requirements.lock"}
-    places["LAB_CONFIG"] = venv / "etc" / "page_config.json"
+    places |= {"PIP": venv / "bin" / "pip", "LAB_CONFIG": venv / "etc" / "page_config.json"}
     for name, value in (places | {"install": installed.append}).items():
         monkeypatch.setattr(install, name, value)
     return installed

@@ -8,6 +8,7 @@ import ast
 import hashlib
 import os
 import platform
+import re
 import shutil
 import subprocess
 import sys
@@ -16,12 +17,14 @@ from importlib.util import find_spec
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[3]
-VENV = ROOT / ".venv"
-PYTHON, DONE, LOCK = VENV / "bin" / "python", VENV / "installed", ROOT / "requirements.lock"
+VENV = (ROOT / ".venv").resolve()
+PYTHON, PIP = VENV / "bin" / "python", VENV / "bin" / "pip"
+DONE, LOCK = VENV / "installed", ROOT / "requirements.lock"
 LAB_CONFIG = VENV / "etc" / "jupyter" / "labconfig" / "page_config.json"
 # Where every package of the lock has a wheel.
 OLDEST, NEWEST = (3, 11), (3, 14)
 MACHINES = {("Linux", "x86_64"), ("Linux", "aarch64"), ("Darwin", "arm64")}
+OLDEST_SYSTEM = {"Linux": (2, 28), "Darwin": (12,)}  # The versions of glibc and of macOS.
 # uv reads none of pip's settings, and has variables of its own for them.
 UV_VARIABLES = {
     "index-url": "UV_DEFAULT_INDEX",
@@ -37,10 +40,12 @@ UV_VARIABLES = {
 def obstacle() -> str:
     """Why this Python cannot run the notebooks, if it cannot."""
     system, machine, version = platform.system(), platform.machine(), sys.version_info[:2]
-    if (system, machine) not in MACHINES or (system == "Linux" and platform.libc_ver()[0] != "glibc"):
+    release = platform.mac_ver()[0] if system == "Darwin" else platform.libc_ver()[1]
+    if (system, machine) not in MACHINES or tuple(map(int, re.findall(r"\d+", release))) < OLDEST_SYSTEM[system]:
         return (
             f"The notebooks' packages are not built for this Python's platform, {system} on {machine}. They need "
-            "Linux with glibc (WSL will do) or Apple silicon. The solvers alone install with `pip install .`."
+            "Linux with glibc 2.28 or later (WSL will do), or Apple silicon with macOS 12 or later. "
+            "The solvers alone install with `pip install .`."
         )
     usual = platform.python_implementation() == "CPython" and not sysconfig.get_config_var("Py_GIL_DISABLED")
     if not (usual and OLDEST <= version <= NEWEST):
@@ -59,7 +64,7 @@ def is_usable() -> bool:
     """Whether .venv was made from this Python, and in this place: its scripts hold their own path."""
     try:
         asked = subprocess.check_output([PYTHON, "-Sc", "import sys; print(sys.version)"], text=True)
-        return asked.strip() == sys.version and str(VENV) in (VENV / "bin" / "pip").read_text("utf-8")
+        return asked.strip() == sys.version and str(VENV) in PIP.read_text("utf-8")
     except (OSError, subprocess.CalledProcessError):
         return False
 
@@ -103,10 +108,10 @@ def main(extra: str) -> None:
     if reason:
         sys.exit(reason)
     if not is_usable():
-        if VENV.exists():
+        if stale := PIP.exists():
             print("Replacing .venv, which was made with another Python or in another folder.", flush=True)
         # Not `sys.executable`, which may lie in the folder that is about to be cleared.
-        subprocess.check_call([os.path.realpath(sys.executable), "-m", "venv", "--clear", VENV])
+        subprocess.check_call([os.path.realpath(sys.executable), "-m", "venv", *["--clear"] * stale, VENV])
     recipe = hashlib.sha256(LOCK.read_bytes() + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
     # `dev` includes every other extra.
     if not DONE.exists() or DONE.read_text() not in (f"{extra} {recipe}", f"dev {recipe}"):

@@ -155,12 +155,13 @@ def verdict(card: pd.DataFrame, found: list[Findings], renewed: bool = False) ->
 
 def chosen(only: str) -> list[Path]:
     """The scripts that `only` names, as 3, 03 or 03_rotation.ipynb, or else all. The slowest come first."""
-    scripts = {script.name[:2]: script for script in sorted((ROOT / "notebooks").glob("[0-9][0-9]_*.py"))}
+    scripts = sorted((ROOT / "notebooks").glob("[0-9][0-9]_*.py"))
     numbers = {re.split("[_.]", Path(word).name)[0].zfill(2) for word in only.replace(",", " ").split()}
-    if unknown := sorted(numbers - set(scripts)):
+    if unknown := sorted(numbers - {script.name[:2] for script in scripts}):
         sys.exit(f"No notebook has the number {' or '.join(unknown)}.")
-    order = dict.fromkeys([*SLOWEST_FIRST, *scripts])
-    return [scripts[number] for number in order if number in (numbers or scripts)]
+    rank = {number: place for place, number in enumerate(SLOWEST_FIRST)}
+    wanted = (script for script in scripts if not numbers or script.name[:2] in numbers)
+    return sorted(wanted, key=lambda script: rank.get(script.name[:2], len(rank)))
 
 
 def main(only: str, replace: bool = False, renewed: bool = False) -> None:
@@ -178,8 +179,8 @@ def main(only: str, replace: bool = False, renewed: bool = False) -> None:
         unchecked = not renewed and any(script.name[:2] in (*EXPERIMENTS, AUDIT) for script in scripts)
         replay: list[Future[Any]] = [pool.submit(archive.replay, long_runs)] if unchecked else []
         for script in scripts:
-            needs = [jobs[n] for n in EXPERIMENTS if n in jobs and script.name[:2] == AUDIT]
-            jobs[script.name[:2]] = pool.submit(run, script, Path(scratch), needs, replace)
+            needs = [jobs[name] for name in jobs if name[:2] in EXPERIMENTS and script.name[:2] == AUDIT]
+            jobs[script.stem] = pool.submit(run, script, Path(scratch), needs, replace)
         try:
             for job in as_completed([*replay, *jobs.values()]):
                 job.result()  # The first error ends the command.
