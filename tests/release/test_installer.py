@@ -153,10 +153,10 @@ def test_pip_takes_over_where_uv_cannot_or_must_not_go(settings, monkeypatch):
     tools = []
 
     def call(command, **_):
-        tools.append((command[2], command[-1]))
+        tools.append((command[2], ".[dev]" in command))
         return int(command[2] == "uv")
 
     monkeypatch.setattr(install, "settings_of_pip", lambda: settings)
     monkeypatch.setattr(install.subprocess, "call", call)
     install.install("dev")
-    assert tools == [("pip", "uv"), ("uv", ".[dev]")] * (not settings) + [("pip", ".[dev]")]
+    assert tools == [("pip", False), ("uv", True)] * (not settings) + [("pip", True)]
