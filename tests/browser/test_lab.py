@@ -39,7 +39,7 @@ def lab(tmp_path):
                     break
             time.sleep(0.5)
         yield f"http://127.0.0.1:{port}", copy
-        os.killpg(server.pid, signal.SIGTERM)
+        os.killpg(server.pid, signal.SIGKILL)  # After SIGTERM, a thread can keep it alive.
 
 
 def open_notebook(page, address, name):
@@ -146,7 +146,9 @@ def test_two_edits_and_a_conflict_are_named_on_the_screen_and_nothing_is_lost(la
     page.goto(f"{address}/lab/tree/notebooks/01_method.ipynb?reset&token=test")
     expect(page.locator(".jp-Dialog")).to_contain_text("open it in a text editor")
     page.locator(".jp-Dialog-button").click()
-    page.locator(".jp-Dialog-button", has_text="Save").click()  # Lab offers to save the empty tab.
+    # Lab offers a copy of the empty tab, and no way to save it over the pair.
+    expect(page.locator(".jp-Dialog-button")).to_have_text(["Cancel", "Discard", "Save as"])
+    page.get_by_role("button", name="Discard").click()
     expect(page.locator(".jp-NotebookPanel")).to_have_count(0)
     assert (script.read_bytes(), changed(copy)) == before
 

@@ -31,14 +31,18 @@ BROKEN_NUMBERS = r"""cells => cells.flatMap(cell => {
 })"""
 
 
-def unfold(page):
-    page.locator("details").evaluate_all("folds => folds.forEach(fold => fold.open = true)")
-
-
 @pytest.mark.parametrize("name", PAGES)
-def test_a_page_reads_offline_on_a_laptop(page, name):
-    assert visit(page, name) == []
-    unfold(page)
+def test_a_page_reads_offline_on_a_laptop_and_on_a_phone(page, name):
+    assert visit(page, name) == []  # Once, since typesetting takes seconds.
+    if name.startswith("notebooks/"):
+        assert_shows_its_pictures_and_folds_its_solutions(page, name)
+    page.locator("details").evaluate_all("folds => folds.forEach(fold => fold.open = true)")
+    assert_reads_on_a_laptop(page)
+    page.set_viewport_size({"width": 390, "height": 800})
+    assert_fits_a_phone(page)
+
+
+def assert_reads_on_a_laptop(page):
     assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
     assert "$" not in "".join(page.locator("article p:not(:has(code))").all_inner_texts())
     boxes = page.locator("article :is(pre, .highlight, .cell_output, .table-wrapper, div.math)")
@@ -50,11 +54,7 @@ def test_a_page_reads_offline_on_a_laptop(page, name):
     assert numbers[: len(NOTEBOOKS)] == [notebook[:2] for notebook in NOTEBOOKS]
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_a_page_fits_a_phone(page, name):
-    page.set_viewport_size({"width": 390, "height": 800})
-    visit(page, name)
-    unfold(page)
+def assert_fits_a_phone(page):
     assert page.locator("html").evaluate_all(SCROLLING) == []
     assert page.locator("article td").evaluate_all(BROKEN_NUMBERS) == []
     # No panel of a picture and no column of the paper's tables lies out of sight.
@@ -63,10 +63,8 @@ def test_a_page_fits_a_phone(page, name):
         assert box["x"] >= 0 and box["x"] + box["width"] <= 390
 
 
-@pytest.mark.parametrize("name", NOTEBOOKS)
-def test_a_notebook_shows_its_pictures_and_folds_its_solutions(page, name):
-    visit(page, f"notebooks/{name}")
-    notebook = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
+def assert_shows_its_pictures_and_folds_its_solutions(page, name):
+    notebook = nbformat.read(ROOT / f"{name}.ipynb", 4)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     pictures = sum("image/png" in output.get("data", {}) for output in outputs)
     assert page.locator(".cell_output :is(img, .live-picture)").count() == pictures
