@@ -54,6 +54,7 @@ class Desk:
     def add_a_cell_elsewhere(self, source="mine = 1"):
         notebook = nbformat.read(self.path, 4)
         notebook.cells.append(new_code_cell(source))
+        notebook.metadata.kernelspec.display_name = "That editor's own kernel"
         nbformat.write(notebook, self.path)
 
     def make_newer(self, path):

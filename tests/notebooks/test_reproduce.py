@@ -114,6 +114,13 @@ def test_a_change_that_no_tolerance_sees_reaches_the_tracked_files(desk, file, o
 
 
 @pytest.mark.slow
+def test_a_fold_that_was_typed_into_the_script_reaches_the_notebook(desk):
+    edit(desk.script, "# %%\n", '# %% jupyter={"source_hidden": true}\n')
+    reproduce(desk)
+    assert pairs.on_disk(desk.path).cells[0].metadata.jupyter.source_hidden
+
+
+@pytest.mark.slow
 def test_an_output_that_has_left_its_tolerance_is_replaced(desk, monkeypatch):
     monkeypatch.setenv("SAYS", "otherwise")
     found = reproduce(desk)
@@ -131,7 +138,8 @@ def test_the_switch_replaces_all(desk):
 @pytest.mark.slow
 def test_only_a_missing_file_is_made_and_then_an_edit_during_the_run_is_kept(desk, monkeypatch):
     (desk.root / "figures" / "trial.pdf").unlink()
-    assert reproduce(desk).replaced == ["trial.pdf (missing)"]
+    desk.path.unlink()
+    assert reproduce(desk).replaced == ["03_trial.ipynb, trial.pdf (missing)"]
 
     def meanwhile(*_):
         desk.add_a_cell_elsewhere()

@@ -25,9 +25,11 @@ result = vi.problems.hphard(1000, "C2").solve(method="aprg-acc", max_iter=400)
 print(result.residual.hex(), "numba" in sys.modules)
 """
 FIRST_PRODUCT = """
+import gc
 import numpy as np
 from vi_core.problems.kernel import compiled
 compiled()(np.array([[2, -3]], np.int16), np.array([0.5, 1.0]), out := np.empty(1))
+assert gc.isenabled()
 print(out[0], sum(compiled().stats.cache_hits.values()))
 """
 

@@ -14,7 +14,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from support.tooling import install
 
-from tests.notebooks.clone import MAKE, ROOT
+from tests.notebooks.clone import MAKE, ROOT, edit
 
 
 def pretend(monkeypatch, system="Linux", machine="x86_64", version=(3, 12), release="2.28"):
@@ -106,6 +106,8 @@ def test_it_installs_once_and_starts_afresh_for_another_python(project, capsys):
     install.main("dev")
     assert len(project) == 4 and "Replacing .venv" in capsys.readouterr().out
     assert install.is_usable()
+    edit(install.PIP, str(install.VENV), "/where/the/clone/was")
+    assert not install.is_usable()
 
 
 @pytest.mark.parametrize("given_in", ["pip.conf", "PIP_INDEX_URL"])

@@ -96,6 +96,7 @@ def trial(name, method, seed):
     return unsolvable, result.success
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", MAPS)
 def test_every_success_is_a_solution(name):
     outcomes = [
