@@ -496,7 +496,8 @@ a = np.linalg.norm(A @ np.ones(SIZE**2)) / SIZE
 kappa = a**2 / 100
 
 eye = np.eye(SIZE)
-difference = np.diff(eye, axis=0, append=eye[-1:])  # To the next pixel; 0 at the edge.
+# The difference to the next pixel, which is 0 at the edge.
+difference = sparse.csr_array(np.diff(eye, axis=0, append=eye[-1:]))
 nabla = sparse.vstack([sparse.kron(difference, eye), sparse.kron(eye, difference)])
 coupling = sparse.vstack([A / a, nabla / np.sqrt(8)], format="csr")
 coupling.eliminate_zeros()

@@ -97,8 +97,11 @@ def test_it_installs_once_and_starts_afresh_for_another_python(project, capsys):
         install.main(extra)
     assert project == ["notebooks", "dev"]
     install.LOCK.write_text("numpy==9")
+    (pepit := next(install.VENV.glob("lib/*/site-packages")) / "PEPit").mkdir()
+    (pepit / "pep.py").write_text(r'"An escape that Python warns of: \s"')
     install.main("dev")
     assert len(project) == 3 and "Replacing" not in capsys.readouterr().out
+    subprocess.run([install.PYTHON, "-Werror", "-c", "import PEPit.pep"], check=True)
 
     install.PYTHON.unlink()
     install.PYTHON.write_text("#!/bin/sh\necho 3.12.0 of another build")

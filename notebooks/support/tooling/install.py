@@ -117,6 +117,9 @@ def main(extra: str) -> None:
     if not DONE.exists() or DONE.read_text() not in (f"{extra} {recipe}", f"dev {recipe}"):
         print(f"Installing the '{extra}' packages into .venv.", flush=True)
         install(extra)
+        # Python warns of PEPit's docstrings as it compiles them, which must not happen in a notebook.
+        for package in VENV.glob("lib/*/site-packages/PEPit"):
+            subprocess.call([PYTHON, "-Wignore", "-m", "compileall", "-qq", "-x", "PEPit/examples", package])
         LAB_CONFIG.parent.mkdir(parents=True, exist_ok=True)
         LAB_CONFIG.write_text('{"disabledExtensions": {"@jupyterlab/apputils-extension:announcements": true}}')
         DONE.write_text(f"{extra} {recipe}")
