@@ -3,6 +3,7 @@
 This plugin adds that test after each notebook's last cell, in the kernel that nbval has just used.
 """
 
+import ast
 import symtable
 from collections import defaultdict
 
@@ -38,8 +39,19 @@ def pytest_make_collect_report(collector):
     return report
 
 
+class AsGenerators(ast.NodeTransformer):
+    """From Python 3.12 on, `symtable` takes another comprehension's variable for the cell's."""
+
+    def rewrite(self, node):
+        parts = [node.key, node.value] if isinstance(node, ast.DictComp) else [node.elt]
+        return self.generic_visit(ast.GeneratorExp(ast.Tuple(parts), node.generators))
+
+    visit_ListComp = visit_SetComp = visit_DictComp = rewrite
+
+
 def bound_and_needed(source):
     """The global names that a cell binds, and those that it needs from other cells."""
+    source = ast.unparse(AsGenerators().visit(ast.parse(source)))
     scopes = [top := symtable.symtable(source, "cell", "exec")]
     bound = {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}
     for scope in scopes:

@@ -32,6 +32,10 @@ def test_a_released_pickle_loads_whole(name):
             assert contents(copy) == expected
 
 
+def test_a_new_tomography_is_pickled_without_scipys_operator():
+    assert b"LinearOperator" not in pickle.dumps(vi.problems.tomography(8, 4))
+
+
 def test_a_result_from_before_constraints_has_no_multipliers():
     assert pickle.loads(STORED["9d2ad89 result"][0]).multipliers == []
 

@@ -34,6 +34,7 @@ WAYS = {
     "a cached helper": ("@functools.cache\ndef rate(): return VALUE", "rate()"),
     "a function's attribute": ("def rate(): pass\nrate.value = VALUE", "rate.value"),
     "a class's constant": ("class A: r = VALUE\nclass B(A): pass", "B.r"),
+    "an annotated constant": ("class A: r: float = VALUE", "A.r"),
     "a bound method": ("class A:\n def r(self): return VALUE\nrate = A().r", "rate()"),
     "a static method": ("class A:\n @staticmethod\n def r(): return VALUE", "A.r()"),
     "a property": ("class A:\n @property\n def r(self): return VALUE", "A().r"),

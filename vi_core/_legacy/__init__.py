@@ -9,7 +9,9 @@ from types import ModuleType
 from vi_core._base.guards import Guarded
 from vi_core._base.labels import Labelled
 from vi_core._constraints.bounds import Bounded
+from vi_core._legacy import operator
 from vi_core._run.residuals import NaturalResidual
+from vi_core.problems import projector
 from vi_core.prox.separable import Identity
 
 OLD_MODULES: dict[str, dict[str, object]] = {
@@ -26,3 +28,4 @@ OLD_MODULES: dict[str, dict[str, object]] = {
 for address, names in OLD_MODULES.items():
     sys.modules[address] = ModuleType(address)
     vars(sys.modules[address]).update(names)
+vars(projector)["__getattr__"] = operator.product_called

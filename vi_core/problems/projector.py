@@ -1,6 +1,6 @@
 """A sparse parallel-beam projector."""
 
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -39,8 +39,6 @@ def folded(A: Any, size: int, angles: int) -> Any:
     Turning or mirroring the image maps rays onto rays. So the rays of one octant, applied to eight
     copies of the image at once, give the whole sinogram for far less memory traffic.
     """
-    from scipy.sparse.linalg import LinearOperator
-
     if angles % 2:  # A quarter turn would then lead to angles that were not measured.
         return A
     angle, cell = np.indices((angles // 4 + 1, (size + 1) // 2)).reshape(2, -1)
@@ -56,15 +54,25 @@ def folded(A: Any, size: int, angles: int) -> Any:
             rays.append(seen * size + np.where(half_turns % 2, size - 1 - cell, cell))
     copies = np.column_stack(pixels)
     source = np.unique(np.column_stack(rays), return_index=True)[1]
-    forward, adjoint = (partial(f, octant, copies, source) for f in (_forward, _adjoint))
-    return LinearOperator(A.shape, forward, adjoint, dtype=float)
+    return Folded(octant, copies, source)
 
 
-def _forward(octant: Any, copies: Any, source: Any, x: Any) -> Any:
-    return (octant @ np.ravel(x)[copies]).ravel()[source]
+@dataclass(eq=False)
+class Folded:
+    """Has `@` and `.T`. SciPy's own `LinearOperator` does not unpickle across its versions."""
 
+    octant: Any
+    copies: Any
+    source: Any
+    transposed: bool = False
 
-def _adjoint(octant: Any, copies: Any, source: Any, y: Any) -> Any:
-    spread = np.zeros(8 * octant.shape[0])
-    spread[source] = np.ravel(y)
-    return np.bincount(copies.ravel(), (octant.T @ spread.reshape(-1, 8)).ravel())
+    @property
+    def T(self) -> "Folded":
+        return replace(self, transposed=not self.transposed)
+
+    def __matmul__(self, v: Any) -> Any:
+        if not self.transposed:
+            return (self.octant @ np.ravel(v)[self.copies]).ravel()[self.source]
+        spread = np.zeros(8 * self.octant.shape[0])
+        spread[self.source] = np.ravel(v)
+        return np.bincount(self.copies.ravel(), (self.octant.T @ spread.reshape(-1, 8)).ravel())

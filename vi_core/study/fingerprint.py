@@ -127,7 +127,8 @@ def _home(kind: type) -> dict[str, Any]:
 
 def _attributes(owner: Any) -> tuple[Any, ...]:
     """What a module or a class holds, less Python's own notes on it."""
-    items = sorted(vars(owner).items())
+    # From Python 3.14 on, the annotations are a function, which can reach all the other notes.
+    items = sorted(item for item in vars(owner).items() if not item[0].startswith("__annotate"))
     return tuple((k, v) for k, v in items if callable(v) or not k.startswith(("__", "_abc_")))
 
 
