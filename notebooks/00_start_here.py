@@ -39,8 +39,10 @@ def spirals(tau: float) -> tuple[dict, str]:
         ahead = cured[-1] - tau * rotate(ahead)
         cured.append((cured[-1] + ahead) / 2)
     distance = np.linalg.norm(cured[-1])
-    distance = f"{distance:,.3f}" if distance > 0.001 else "less than 0.001"
-    sentence = f"After 100 iterations, aPRG's distance from the star is {distance}."
+    shown = "less than 0.001" if distance < 0.001 else f"{distance:,.3f}"
+    sentence = f"After 100 iterations, aPRG's distance from the star is {shown}."
+    if not distance < 1e9:  # This is also true of a distance that is not a number.
+        sentence = "Within 100 iterations, aPRG has blown up."
     return {lines["fb"]: plain, lines["aprg"]: cured}, sentence
 
 
@@ -72,14 +74,15 @@ lab.live(figure, spirals, "One path spirals out, and the other spirals in", tau=
 # reflected gradient method**, or **aPRG**, from an article by X. Chang, J. Li and J. Yang that we
 # call "the paper". Notebooks 00 to 03 teach the method in about an hour. You need linear algebra
 # and a little convexity, and you do not need the paper at hand. (If you came to check it or to use
-# it, [choose another route](#Choose-your-route).)
+# it, see [the five parts of this book](#The-five-parts).)
 #
 # ## Two bakeries look for an equilibrium
 #
 # Two bakeries sell the same bread. The first bakes $u$ tonnes and the second bakes $v$ tonnes, and
 # we write $x = (u, v)$. The more bread there is, the less it fetches: the price of a tonne is
-# $10 - u - v$. The first bakery pays 1 per tonne to bake, and the second pays 3. Neither oven can
-# bake more than 3 tonnes. In JupyterLab you can change these two numbers:
+# $10 - u - v$. To begin with, the first bakery pays 1 per tonne to bake and the second pays 3, and
+# neither oven can bake more than 3 tonnes. In JupyterLab you can change the first oven and the
+# second cost:
 
 # %% tags=["parameters"]
 oven = 3.0  # The most that the first bakery can bake, in tonnes.
@@ -89,9 +92,9 @@ second_cost = 3.0  # What the second bakery pays to bake one tonne.
 # Should the first bakery bake a little more? For each extra tonne it would pay 1, and it would
 # receive the price. But the extra bread would also lower the price of the $u$ tonnes that it sells
 # already. Its net loss per extra tonne is $F_1$ below, and the same reasoning gives $F_2$ for the
-# second bakery:
+# second bakery. With $c_1$ and $c_2$ for their costs,
 #
-# $$\begin{aligned} F_1(x) &= 1 - (10 - u - v) + u, \\ F_2(x) &= 3 - (10 - u - v) + v . \end{aligned}$$
+# $$\begin{aligned} F_1(x) &= c_1 - (10 - u - v) + u, \\ F_2(x) &= c_2 - (10 - u - v) + v . \end{aligned}$$
 #
 # A bakery wants to bake more when its $F_i$ is negative, and less when its $F_i$ is positive. In
 # other words, the vector $-F(x)$ is the direction in which the two would like to move. A function
@@ -107,10 +110,10 @@ def F(x: np.ndarray) -> np.ndarray:
 
 
 # %% [markdown]
-# The possible outputs form the square $C = [0, 3]^2$, the **feasible set**. The market is at rest
-# at a point $x^\star$ if every direction that stays in $C$ is at a right angle to $-F(x^\star)$, or
-# goes against it. With $\langle a, b\rangle$ for the inner product, we want an $x^\star$ in $C$
-# with
+# The outputs that the two ovens allow form a rectangle $C$, the **feasible set**. The market is at
+# rest at a point $x^\star$ if every direction that stays in $C$ is at a right angle to
+# $-F(x^\star)$, or goes against it. With $\langle a, b\rangle$ for the inner product, we want an
+# $x^\star$ in $C$ with
 #
 # $$\langle F(x^\star),\, x - x^\star\rangle \ge 0 \quad\text{for all } x \in C .$$
 #
@@ -146,7 +149,7 @@ ax.plot(*result.x, "k*", markersize=12, label=r"equilibrium $x^\star$")
 ax.set(xlabel="first bakery (tonnes)", ylabel="second bakery (tonnes)")
 ax.set(xlim=(-0.15 * side, 1.15 * side), ylim=(-0.15 * side, 1.15 * side))
 figure.legend(loc="outside lower center", ncols=3, columnspacing=1)
-lab.show(figure, "A path follows arrows across a square and stops at a star")
+lab.show(figure, "A path follows arrows across a rectangle and stops at a star")
 
 # %% [markdown]
 # *From the black square, the solver follows the arrows of $-F$ until they vanish, or until they
@@ -181,7 +184,9 @@ lab.show(figure, "A path follows arrows across a square and stops at a star")
 # 3. [Which part of the change does the work?](03_rotation.ipynb) On the circling arrows we can find
 #    out with pencil and paper.
 #
-# The later notebooks repeat the authors' experiments, independently of them. The results hold.
+# The later notebooks repeat the authors' experiments, independently of them. Their tables
+# reproduce, but their text has errors, and their method does not always win. [The
+# report](15_report.ipynb) sums this up.
 #
 # ## How to read these notebooks
 #
@@ -195,33 +200,38 @@ lab.show(figure, "A path follows arrows across a square and stops at a star")
 # proofs and the solutions of the exercises. `lab` is our module for drawing and bookkeeping, and
 # you need not look into it. A number marked ≈ differs a little between computers.
 #
-# ## Choose your route
+# ## The five parts
 #
-# - **A student** reads 00 to 03. After that, 04 to 06 show the method at work, and 12 and 13 say
-#   when to choose it.
-# - **A referee** begins with the verdicts in 07, and follows their links to the proofs in 01 and 02
-#   and the experiments in 04 to 06. Notebook 12 explains the counts, and 10 sharpens the theorems.
-# - **A researcher** begins with 09, to solve a problem, or with 14, to test a method. Then 08, 11
-#   and 12 show the methods to beat.
+# A **student** reads the first part, and then follows their curiosity. A **referee** begins with
+# [the report](15_report.ipynb). If you hold the paper, [the map](07_audit.ipynb#A-map-of-the-paper)
+# leads from each of its algorithms, lemmas, figures and tables to our treatment of it. A
+# **researcher** can go straight to the last part. The numbers of the notebooks are only names, so
+# read each part from the top down.
 #
 # | notebook | the question that it answers |
 # |:--|:--|
+# | **Learn the method** | |
+# | [00. Start here](00_start_here.ipynb) | What is the problem, and what is the idea? |
 # | [01. The method](01_method.ipynb) | What does aPRG do, and why does it converge? |
 # | [02. Adaptive steps](02_adaptive_steps.ipynb) | How can a method choose its own step? |
 # | [03. The rotation](03_rotation.ipynb) | Is it the averaging or the reflection that helps? |
+# | **Check the paper** | |
+# | [15. The report](15_report.ipynb) | Does the paper hold? |
 # | [04. A market of many firms](04_nash_cournot.ipynb) | Which adaptive method is fastest on a nonlinear problem? |
 # | [05. HpHard](05_hphard.ipynb) | Which method is fastest on a large linear problem? |
 # | [06. Tomography](06_tomography.ipynb) | Does a faster solver give a better picture? |
 # | [07. The audit](07_audit.ipynb) | Which of the paper's statements need mending? |
-# | [08. Beyond the paper](08_beyond_the_paper.ipynb) | Can the same problems be solved much faster? |
-# | [09. Your own problem](09_your_own_problem.ipynb) | How do I solve my problem, and check the answer? |
-# | [10. Longer steps, proved](10_longer_steps.ipynb) | How far past the paper's bound can a proof go? |
-# | [11. Any units](11_any_units.ipynb) | What if every unknown needs a step of its own? |
+# | **Understand the results** | |
 # | [12. Why these counts](12_why_these_counts.ipynb) | Why does a run take so many iterations, and which method should I choose? |
 # | [13. Games and learning](13_games_and_learning.ipynb) | What does aPRG do for a game or a GAN, and where does it fail? |
+# | **Go further** | |
+# | [08. Beyond the paper](08_beyond_the_paper.ipynb) | Can the same problems be solved much faster? |
+# | [11. Any units](11_any_units.ipynb) | What if every unknown needs a step of its own? |
+# | [10. Longer steps, proved](10_longer_steps.ipynb) | How far past the paper's bound can a proof go? |
+# | **Use it** | |
+# | [09. Your own problem](09_your_own_problem.ipynb) | How do I solve my problem, and check the answer? |
 # | [14. Your own method](14_your_own_method.ipynb) | Can aPRG-adp be improved, and how do I test a method of mine? |
-
-# %% [markdown]
+#
 # ## Exercise
 #
 # ### A larger oven
@@ -261,11 +271,14 @@ assert np.allclose(baked, [11 / 3, 5 / 3])
 # | $x_n$ | the average, from which the next step starts |
 # | move | the difference between a point and the one before: $x_n - x_{n-1}$ or $y_n - y_{n-1}$ |
 # | $\tau$, $\tau_n$ | the step, fixed or adaptive; in the literature, the *step size* or *learning rate* |
-# | advance, $h$ | the step × the share of it that the average takes, so $\tau/2$ for aPRG |
+# | advance, $h$ | the step × the share of it that the average takes, so $\tau/2$ for aPRG; also called the *effective step* |
 # | monotone | said of an $F$ with $\langle F(x) - F(y),\, x - y\rangle \ge 0$ for all $x$ and $y$ |
 # | $L$ | the Lipschitz constant: a bound on the slope of $F$ everywhere |
 # | $L_n$ | the slope of $F$ that is measured between the last two points |
 # | $r$, $\rho$ | the one parameter of aPRG-adp, and the growth cap: the most by which a step may grow |
+# | $\tau_{\text{rest}}$ | the resting step, at which aPRG-adp settles if every slope is $L$ |
+# | $\zeta$ | $\tau L$ for a fixed step, and a safety factor just below 1 for an adaptive one |
+# | $\lambda$ | an eigenvalue of the matrix of $F$'s derivatives |
 # | $E_n$ | the energy, or *Lyapunov function*: what a proof shows to fall |
 # | ≈, ∼ | a number that differs a little between computers, or a good deal |
 # | residual | how far a point is from being a solution: $\lVert x - P_C(x - F(x))\rVert$ |

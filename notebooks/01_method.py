@@ -110,7 +110,7 @@ ax.set(xlim=(-1.75, 1.75), ylim=(-1.75, 1.75), aspect="equal")
 ax.set_axis_off()
 ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0.02), ncols=2)
 angle = lab.Slider("angle (°)", range(0, 181, 3), start=45)
-lab.live(figure, drift, "Two corks drift together on a swirl of arrows", degrees=angle)
+lab.live(figure, drift, "Two corks drift together on a spiral of arrows", degrees=angle)
 
 # %% [markdown]
 # *Turn the angle up from 0°, and compare the solid line with the dashed one. Below 90° the corks
@@ -170,7 +170,7 @@ lab.show(figure, "A tangent step leaves a disc; a step tilted inwards enters it"
 # But at $y_n$ the arrow has already turned (grey), and copied to $x_n$ (blue) it points into the
 # disc.*
 #
-# The whole blue arrow may overshoot and leave the disc again. Its midpoint, the new $x_{n+1}$,
+# The whole blue arrow may go too far and leave the disc again. Its midpoint, the new $x_{n+1}$,
 # stays inside for the default step. Taking the midpoint is the **averaging** in the method's name.
 #
 # Look once more at the three points on the blue arrow. The tip is $x_n$ reflected through
@@ -252,10 +252,11 @@ lab.live(
 # square, and to the axes, where an entry is exactly zero. Then change the step. The penalty pulls
 # harder, while the projection does not care.*
 #
-# ## aPRG in two lines
+# ## Algorithm 3.1: aPRG in two lines
 #
 # We now put the proximal map around the step that we drew, and we have the whole method. It starts
-# from $y_0 = x_0$.
+# from $y_0 = x_0$. (The paper's Algorithm 3.1 is the same, with the first line put into the
+# second.)
 #
 # $$\begin{gathered} y_{n+1} = \operatorname{prox}_{\tau g}\big(x_n - \tau F(y_n)\big), \\ x_{n+1} = \tfrac12(x_n + y_{n+1}) . \end{gathered}$$
 
@@ -279,30 +280,30 @@ def aprg(F: Callable, prox: Callable, x0: np.ndarray, tau: float, count: int) ->
 # market of notebook 04.
 #
 # Here is the function at work, with the step `tau` from the top. The feasible set is a disc. The
-# arrows of $-F$ swirl towards a centre that lies outside the disc, and we scale them so that
+# arrows of $-F$ spiral towards a centre that lies outside the disc, and we scale them so that
 # $L = 1$.
 
 
 # %% tags=["your-run"]
-def swirl(x: np.ndarray) -> np.ndarray:
+def spiral(x: np.ndarray) -> np.ndarray:
     offset = x - [1.6, 0.2]
     return (offset + 1.5 * rotate(offset)) / np.hypot(1, 1.5)
 
 
 onto_disc = vi.prox.ball()
-averages, points = aprg(swirl, onto_disc, np.array([-0.8, 0.3]), tau, 60)
+averages, points = aprg(spiral, onto_disc, np.array([-0.8, 0.3]), tau, 60)
 
 # %% jupyter={"source_hidden": true} tags=["your-run"]
 # Compare with the library, and draw the disc, the flow of -F and both sequences.
-disc_problem = vi.Problem(swirl, averages[0], onto_disc)
+disc_problem = vi.Problem(spiral, averages[0], onto_disc)
 library = lab.trace(disc_problem, 60, method="aprg", step=tau)
 lab.assert_same([averages, points], [library.x, library.y])
 print("The library's aPRG makes the same points.")
 
 X, Y = np.meshgrid(np.linspace(-1.3, 2.2, 30), np.linspace(-1.2, 1.3, 30))
-flow = -np.apply_along_axis(swirl, 0, np.array([X, Y]))
-rest = vi.solve(swirl, [0, 0], onto_disc).x
-outwards = -swirl(rest) / np.linalg.norm(swirl(rest))
+flow = -np.apply_along_axis(spiral, 0, np.array([X, Y]))
+rest = vi.solve(spiral, [0, 0], onto_disc).x
+outwards = -spiral(rest) / np.linalg.norm(spiral(rest))
 assert np.allclose(outwards, rest)  # At the solution, -F is the disc's outward normal.
 
 figure, ax = plt.subplots(figsize=(5.2, 4.2), layout="compressed")
@@ -321,7 +322,7 @@ lab.show(figure, "Two paths cross a disc to a star on its rim")
 # %% [markdown]
 # *The points $y_n$ run ahead and the averages $x_n$ follow. Both stay in the disc. The solution is
 # the place where the grey flow of $-F$ leaves the disc at a right angle. It is not the point that
-# is nearest to the centre of the swirl.*
+# is nearest to the centre of the spiral.*
 #
 # How does a solver know when to stop, if it cannot see the star? At a solution, a plain step goes
 # nowhere: the proximal map undoes the push of $-F$. We therefore measure how far one plain step
@@ -334,8 +335,8 @@ lab.show(figure, "Two paths cross a disc to a star on its rim")
 
 # %% tags=["your-run"]
 last = points[-1]
-residual = np.linalg.norm(last - onto_disc(last - swirl(last), 1))
-size = lab.about(residual, ".0e") if residual > 1e-12 else "below 1e-12"
+residual = np.linalg.norm(last - onto_disc(last - spiral(last), 1))
+size = "below 1e-12" if residual < 1e-12 else lab.about(residual, ".0e")
 print(f"After 60 iterations, the residual is {size}.")
 
 # %% [markdown]
@@ -343,7 +344,7 @@ print(f"After 60 iterations, the residual is {size}.")
 #
 # We assume that a solution $x^\star$ exists, and that $F$ is monotone, with the Lipschitz constant
 # $L$. The simplest proof would show that every iteration brings us nearer to $x^\star$.
-# Unfortunately that is false: $y_n$ is only a guess at where we are going, and it can overshoot.
+# Unfortunately that is false: $y_n$ is only a guess at where we are going, and it can go too far.
 #
 # But the error of the guess is small when the last move of $y$ was small, while every move of $x$
 # earns some progress. A bad guess is thus paid for by the moves around it. To keep that account, we
@@ -393,12 +394,10 @@ lab.show(figure, "The distance rises and then falls, below an energy that only f
 # 3. **The average catches up.** In the limit the method stands still, which it can do only at a
 #    solution.
 #
-# You now have all that the next notebooks need. The folds below are for a second reading.
-
-# %% [markdown] jp-MarkdownHeadingCollapsed=true
-# #### Why not one of its relatives, such as optimistic gradient?
-
-# %% [markdown]
+# [The proof in full](#The-proof-in-full) is further down, for a second reading.
+#
+# ## aPRG has close relatives
+#
 # aPRG is not the first cure for the rotation. All the cures let the step see a little ahead, and
 # they differ in what they pay for that. Here are the four that we shall meet again. $P$ is short
 # for $\operatorname{prox}_{\tau g}$, a superscript $+$ marks the next point, and a superscript $-$
@@ -415,8 +414,8 @@ lab.show(figure, "The distance rises and then falls, below an energy that only f
 #   the weight $1 - 1/\psi$ in place of one half, and we take $\psi = 1.6$.
 #
 # Their steps cannot be compared as they stand, because an average takes only a share of each step.
-# The **advance** is step × share, which for aPRG is $\tau/2$. The table gives the longest step and
-# advance that each method's published proof allows.
+# The **advance** $h$, or effective step, is step × share, which for aPRG is $\tau/2$. The table
+# gives the longest step and advance that each method's published proof allows.
 
 # %% jupyter={"source_hidden": true}
 # Count the calls in one iteration, and look up each method's bound.
@@ -431,7 +430,19 @@ lab.table(["method", "calls of F", "step", "advance"], rows)
 # Among the methods that call $F$ once, aPRG has the longest step, but FRB has the same advance.
 # With a fixed step there is little to choose between the two, as exercise 1 shows. The reason to
 # learn aPRG is the rule of [notebook 02](02_adaptive_steps.ipynb), which finds the step by itself.
-# [Notebook 07](07_audit.ipynb) has more relatives, and says what exactly is new.
+#
+# ### Remark 3.1: three special cases
+#
+# With $g = 0$, aPRG is an older method still: it is Popov's, with half the step, as [notebook
+# 13](13_games_and_learning.ipynb) shows. With a feasible set it is an averaged PRG. And with
+# $F = 0$ it goes half way to $P(x)$, again and again, which is an averaged *proximal point method*.
+# [The audit](07_audit.ipynb#What-is-new-in-the-paper) says what exactly is new.
+#
+# ## The proof in full
+#
+# You now have all that the next notebooks need, so on a first reading, go on to [the
+# exercises](#Exercises). We number the parts of the proof as the paper does, and fold the details
+# away.
 
 # %% [markdown] jp-MarkdownHeadingCollapsed=true
 # #### Where the two moves in the energy come from
@@ -448,31 +459,37 @@ lab.table(["method", "calls of F", "step", "advance"], rows)
 # times the last move of $y$.
 #
 # Both the gain and the bound on the loss are known before the iteration begins. The energy books
-# them in advance: it takes off the gain that is due, and adds a reserve for the loss. The next fold
+# them in advance: it takes off the gain that is due, and adds a reserve for the loss. Lemma 3.2
 # shows that its weights make the books balance.
 
-# %% [markdown] jp-MarkdownHeadingCollapsed=true
-# #### The proof in full
-
 # %% [markdown]
-# We number the three parts as the paper does. The points where $g$ is finite form its *domain*, and
-# we call them feasible. There must be some, and $g$ must be convex and *lower semicontinuous*: at a
-# limit of points, $g$ is never above the limit of its values. For a feasible set, this means that
-# the set includes its boundary. We write $\zeta$ for $\tau L$. From here on $u$ is a whole point,
-# and $E_n(u)$ is the energy with $u$ in place of $x^\star$. All that we need to know about the
-# proximal map is one inequality:
+# ### Facts 2.1 to 2.4: the tools
+#
+# The points where $g$ is finite form its *domain*, and we call them feasible. There must be some,
+# and $g$ must be convex and *lower semicontinuous*: at a limit of points, $g$ is never above the
+# limit of its values. For a feasible set, this means that the set includes its boundary. All that
+# we need to know about the proximal map is the paper's Fact 2.1:
 #
 # $$y = \operatorname{prox}_{\tau g}(p) \iff \langle y - p,\, u - y\rangle \ge \tau\,\big(g(y) - g(u)\big) \quad\text{for all } u . \tag{P}$$
 #
 # For a projection the right side is zero, and (P) is a fact of geometry. Standing at the projection
 # $y$, you see the point $p$ and any feasible point $u$ at a right angle or wider.
 #
-# **Lemma 3.2: the energy falls.**
-# Write $\Psi(u, y) = \langle F(u), y - u\rangle + g(y) - g(u)$. If $u$ is a solution, then
+# Fact 2.2 is about finite sums: for one, the falls of a quantity that is never negative have a
+# finite sum. Fact 2.3 and Fact 2.4 come from multiplying out squares, which we leave to SymPy.
+#
+# ### Lemma 3.2: the energy falls
+#
+# We write $\zeta$ for $\tau L$, and $E_n(u)$ for the energy with any point $u$ in place of
+# $x^\star$. Let $\Psi(u, y) = \langle F(u), y - u\rangle + g(y) - g(u)$. If $u$ is a solution, then
 # $\Psi(u, y) \ge 0$ for every $y$; that is just the definition of a solution. The lemma says that
 #
 # $$E_{n+1}(u) + 2\tau\,\Psi(u, y_n) \le E_n(u) - 2(1 - \zeta)\,\|y_{n+1} - y_n\|^2 .$$
-#
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Proof of Lemma 3.2
+
+# %% [markdown]
 # We call the right side minus the left side the **slack** of an inequality. To prove that this
 # slack is not negative, we add up four quantities that cannot be negative:
 #
@@ -511,12 +528,19 @@ print("The slack is exactly the sum of the four parts.")
 
 # %% [markdown]
 # All four parts have positive weights, which proves the lemma.
+
+# %% [markdown]
+# ### Lemma 3.3: the energy has a floor
 #
-# **Lemma 3.3: the energy has a floor.** A falling energy is of no use if it can fall without limit,
-# and ours does contain a negative term. But at a solution $x^\star$ it has a floor:
+# A falling energy is of no use if it can fall without limit, and ours does contain a negative term.
+# But at a solution $x^\star$ it has a floor:
 #
 # $$E_n(x^\star) \ge (2 - \zeta)\,\|y_n - x^\star\|^2 .$$
-#
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Proof of Lemma 3.3
+
+# %% [markdown]
 # The ingredients are nearly the same as before. We now use (P) for $y_n$ at the solution, and we
 # add $\Psi(x^\star, y_n) \ge 0$.
 
@@ -532,8 +556,15 @@ assert sp.expand(floor_slack - floor_parts) == 0
 print("The slack is exactly the sum of these parts.")
 
 # %% [markdown]
-# **Lemma 3.1: the average catches up.** Each move of $x$ is half its last move plus half the move
-# of $y$. Hence
+# ### Lemma 3.1: the average catches up
+#
+# If the squared moves of $y$ have a finite sum, then $x_n - y_n$ tends to zero.
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Proof of Lemma 3.1
+
+# %% [markdown]
+# Each move of $x$ is half its last move plus half the move of $y$. Hence
 #
 # $$\|x_{n+1} - x_n\|^2 \le \tfrac12\|x_n - x_{n-1}\|^2 + \tfrac12\|y_{n+1} - y_n\|^2 .$$
 #
@@ -547,8 +578,15 @@ assert sp.expand(move_slack - (x - 2 * y + y_new) ** 2 / 4) == 0
 print("The slack is", sp.factor(move_slack))
 
 # %% [markdown]
-# **Theorem 3.1: the iterates converge.** Let $\tau < 1/L$.
+# ### Theorem 3.1: the iterates converge
 #
+# For $\tau < 1/L$, the points $x_n$ and $y_n$ converge to a solution. ([Notebook
+# 10](10_longer_steps.ipynb) proves this for slightly longer steps.)
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Proof of Theorem 3.1
+
+# %% [markdown]
 # 1. **The moves die out.** At a solution $\Psi \ge 0$, so by Lemma 3.2 the energy falls by at least
 #    $2(1-\zeta)\|y_{n+1} - y_n\|^2$ in each iteration. By Lemma 3.3 it never becomes negative.
 #    Hence the squared moves have a finite sum, and by Lemma 3.1, $x_n - y_n$ tends to zero too.
@@ -561,18 +599,21 @@ print("The slack is", sp.factor(move_slack))
 # 4. **The whole sequence follows.** We may now take $u = \bar x$ in the energy. This energy falls,
 #    and it tends to zero along the subsequence, so it tends to zero along the whole sequence. By
 #    Lemma 3.3 once more, $y_n \to \bar x$.
-#
-# [Notebook 07](07_audit.ipynb) also tests the three lemmas along real runs, and [notebook
-# 10](10_longer_steps.ipynb) proves that slightly longer steps are safe.
-
-# %% [markdown] jp-MarkdownHeadingCollapsed=true
-# #### How fast? The mean of the iterates converges like 1/N
 
 # %% [markdown]
-# The theorem says that we arrive, but not when. For a rate we use the term $2\tau\Psi$ of Lemma
-# 3.2, which we have thrown away so far. Add up the lemma for $n = 1, \dots, N$. All the energies
-# cancel except the first and the last. Since $\Psi(u, y)$ is convex in $y$, the mean $\hat y_N$ of
-# the points $y_1, \dots, y_N$ obeys
+# ### The mean of the iterates converges like 1/N
+#
+# The theorem says that we arrive, but not when. The paper adds an *ergodic* rate, which is one for
+# the mean of the first $N$ points. A solver returns the last point, and [notebook
+# 10](10_longer_steps.ipynb) proves a rate for that one.
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### The rate, and a test of it on a game
+
+# %% [markdown]
+# For a rate we use the term $2\tau\Psi$ of Lemma 3.2, which we have thrown away so far. Add up the
+# lemma for $n = 1, \dots, N$. All the energies cancel except the first and the last. Since
+# $\Psi(u, y)$ is convex in $y$, the mean $\hat y_N$ of the points $y_1, \dots, y_N$ obeys
 #
 # $$\max_{u \in U} \Psi(u, \hat y_N) \le \frac{\max_{u \in U} E_1(u) + 2\|x_{N+1} - y_{N+1}\|^2}{2\tau N}$$
 #
@@ -610,10 +651,8 @@ lab.show(figure, "On logarithmic axes the gap runs below its bound, parallel to 
 # %% [markdown]
 # *On a game with 20 rows and 30 columns, the gap runs parallel to its bound, so $1/N$ is the true
 # order here, although the constant is generous.*
-#
-# This *ergodic* rate is for the mean of all points, while a solver returns the last point.
-# [Notebook 10](10_longer_steps.ipynb) proves a rate for that one.
-#
+
+# %% [markdown]
 # ## Exercises
 #
 # ### 1. Write a rival

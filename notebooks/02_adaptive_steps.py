@@ -84,8 +84,10 @@ print(f"With the fixed step 0.99, aPRG needs {fixed_run.nit:,} iterations.")
 #
 # $$\tau_n = \frac{\rho\,\tau_{n-1}}{1 + \kappa\,(\tau_{n-1} L_n)\,(\tau_{n-2} L_n)} .$$
 #
-# This is the rule of aPRG-adp. So far we have only made its shape plausible. Its proof ties both
-# constants to one parameter $r$, between 0 and 1:
+# ## Algorithm 4.1: aPRG-adp
+#
+# aPRG with this rule is aPRG-adp. So far we have only made the rule's shape plausible. Its proof
+# ties both constants to one parameter $r$, between 0 and 1:
 #
 # $$\rho = \frac{3(4 - r)}{8}, \qquad \kappa = \frac{3}{8 r \zeta} .$$
 #
@@ -118,7 +120,7 @@ def aprg_adp(
 # %% tags=["your-run"]
 assert 0 < r <= 1, "r must be above 0, and at most 1"
 your_points, your_steps = aprg_adp(valley.F, valley.prox, valley.x0, 0.5, r)
-print(f"With r = {r}, aPRG-adp needs {lab.about(len(your_steps))} iterations.")
+print(f"With r = {r}, aPRG-adp stops after {lab.about(len(your_steps))} iterations.")
 print("It ends at", your_points[-1].round(5) + 0)
 print(f"Its mean step is {lab.about(your_steps.mean(), '.1f')}.")
 
@@ -133,7 +135,7 @@ print(f"Its mean step is {lab.about(your_steps.mean(), '.1f')}.")
 # Draw the steps of aprg_adp, and both unknowns.
 def sawtooth(r: float) -> tuple[dict, str]:
     points, steps = aprg_adp(valley.F, valley.prox, valley.x0, 0.5, r)
-    series = {teeth: steps, steep: abs(points[:, 0]), flat: points[:, 1]}
+    series = {saw: steps, steep: abs(points[:, 0]), flat: points[:, 1]}
     shapes = {line: list(enumerate(values[:150])) for line, values in series.items()}
     return shapes, f"The whole run takes {lab.about(len(steps))} iterations."
 
@@ -142,7 +144,7 @@ figure, (top, middle, bottom) = plt.subplots(
     3, figsize=(5.4, 5.2), sharex=True, height_ratios=(3, 2, 2)
 )
 orange, blue = lab.color("aprg-adp"), lab.color("aprg")
-(teeth,) = top.semilogy([], ".-", color=orange, linewidth=0.8, markersize=3)
+(saw,) = top.semilogy([], ".-", color=orange, linewidth=0.8, markersize=3)
 top.axhline(1, color=blue, linestyle="--")
 top.text(151, 1, "$1/L$", color=blue, va="center")
 top.set(ylabel=r"step $\tau_n$", xlim=(0, 150), ylim=(2e-3, 40))
@@ -161,11 +163,11 @@ lab.live(figure, sawtooth, "Steps that climb and drop like a saw's teeth", r=cho
 # level stretch at the start grow longer and lower. Slide it up, and the cuts become shallow and the
 # climbs slow.*
 #
-# At first the step rests below $1/L$, until the steep unknown has died down. Now follow one tooth
+# At first the step rests below $1/L$, until the steep unknown has died down. Now follow one cycle
 # from left to right. While $u$ is tiny, the method sees only the gentle slope along the valley, so
-# it lengthens its step. At the top of the tooth, $v$ drops. But the step is now far too long for
+# it lengthens its step. At the top of the climb, $v$ drops. But the step is now far too long for
 # the steep direction, and $|u|$ shoots up. The method then sees a steep slope, and cuts the step.
-# As the step climbs back towards $1/L$, $u$ dies down, and the next tooth begins.
+# As the step climbs back towards $1/L$, $u$ dies down, and the next cycle begins.
 #
 # The sawtooth is chaotic. Two runs that differ by one rounding error drift apart in the end,
 # although they take about the same number of iterations. This is why our counts carry a ≈.
@@ -186,9 +188,9 @@ lab.assert_same(kinked[-1], [-1], tolerance=1e-6)
 #
 # Suppose that every measured slope is the same number $L$, as it is on the rotation. Then there is
 # no sawtooth. The step settles where the brake just cancels the growth, that is, where
-# $1 + \kappa\tau^2L^2 = \rho$. This **resting step** is $\tau = c/L$, with
+# $1 + \kappa\tau^2L^2 = \rho$. This **resting step** is
 #
-# $$c = \sqrt{\frac{\rho - 1}{\kappa}} = \sqrt{\frac{r\zeta\,(4 - 3r)}{3}} .$$
+# $$\tau_{\text{rest}} = \frac1L\sqrt{\frac{\rho - 1}{\kappa}} = \frac1L\sqrt{\frac{r\zeta\,(4 - 3r)}{3}} .$$
 #
 # The parameter $r$ pulls two ways. A small $r$ gives a large growth cap $\rho$, for a fast climb.
 # But it also gives a strong brake, and with it a low resting step. Which matters more depends on
@@ -217,7 +219,7 @@ for name, problem in ("market", market), ("rotation", rotation):
 fine = np.geomspace(0.005, 1, 100)
 figure, (upper, lower) = plt.subplots(2, figsize=(5, 5), sharex=True)
 upper.semilogx(fine, 3 * (4 - fine) / 8, label=r"growth cap $\rho$")
-upper.semilogx(fine, resting_step(fine), "--", label="$c$: the resting step × $L$")
+upper.semilogx(fine, resting_step(fine), "--", label="the resting step × $L$")
 upper.set(title="What the rule allows", ylim=(0, 1.6))
 lower.loglog(values, cost["market"], "o-", color=lab.color("aprg-adp"), label="market")
 lower.loglog(values, cost["rotation"], "s-", color="0.3", label="rotation")
@@ -234,49 +236,7 @@ lab.show(figure, "The market is cheapest near r = 0.1, the rotation near r = 2/3
 # *On the market, $r = 0.1$ lies at the bottom of a broad dip. On the rotation there is nothing to
 # adapt to, so only the resting step counts, and a larger $r$ is several times faster.*
 
-# %% [markdown] jp-MarkdownHeadingCollapsed=true
-# #### How does this compare with a rival's sawtooth?
-
 # %% [markdown]
-# aPRG-adp's main rival is the adaptive golden ratio algorithm, **aGRAAL**. Its rule, which
-# [notebook 04](04_nash_cournot.ipynb) writes out, also lets the step grow and then cuts it. But its
-# growth cap is only $10/9$, or 11% per iteration. Here are both methods on the market.
-
-# %%
-caps = {"aprg-adp": 3 * (4 - 0.1) / 8, "agraal": 10 / 9}
-duel = {method: market.solve(method=method) for method in caps}
-
-# %% jupyter={"source_hidden": true}
-# Plot 200 steps of each method, from the middle of its run.
-figure, axes = plt.subplots(2, figsize=(5.8, 3.8), sharex=True, sharey=True)
-for ax, (method, result) in zip(axes, duel.items(), strict=True):
-    lab.plot_steps(ax, result.history.step[1000:1200], method)
-axes[0].set_xlabel("")
-axes[1].set_xlabel("iterations after the first 1000")
-lab.show(figure, "Two sawtooths: aPRG-adp's teeth are taller and steeper than aGRAAL's")
-
-# %% [markdown]
-# *Both methods climb at a steady rate, which is a straight line on this logarithmic axis. aPRG-adp
-# climbs faster, so it can afford deeper cuts and still reach longer steps.*
-
-# %% jupyter={"source_hidden": true}
-# Tabulate how the two methods climb.
-rows = []
-for method, result in duel.items():
-    steps = result.history.step
-    near_cap = np.mean(steps[1:] / steps[:-1] > 0.95 * caps[method])
-    assert near_cap > 0.4
-    tenfold = round(np.log(10) / np.log(caps[method]))
-    measured = f"{lab.about(100 * near_cap)}%", lab.about(steps.mean(), ".2f")
-    rows.append([lab.label(method), tenfold, *measured, lab.about(result.nit)])
-growth = "iterations to grow tenfold", "steps that grow within 5% of the cap"
-lab.table(["method", *growth, "mean step", "iterations"], rows)
-
-# %% [markdown]
-# The growth cap is not the whole difference. aGRAAL's average takes only a third of each step,
-# while aPRG's takes half. [Notebook 12](12_why_these_counts.ipynb) measures what each of the two is
-# worth.
-#
 # ## The proof chooses the constants
 #
 # The occasional step of $10/L$ is safe for the same reason as in notebook 01: an energy falls. This
@@ -286,27 +246,30 @@ lab.table(["method", *growth, "mean step", "iterations"], rows)
 # 14](14_your_own_method.ipynb) looks where it does go, and takes longer ones.)
 #
 # A falling energy is not yet convergence, since ever shorter steps could bring the method to a halt
-# before it arrives. But in the long run, the mean step is at least the resting step. The two folds
-# prove all this, and can wait for a second reading.
-
-# %% [markdown] jp-MarkdownHeadingCollapsed=true
-# #### From the energy to the rule
-
-# %% [markdown]
+# before it arrives. But in the long run, the mean step is at least the resting step. The rest of
+# this section proves all this, and can wait for a second reading.
+#
+# ### Lemma 4.1: the energy falls
+#
 # Write $\delta_n = \tau_n/\tau_{n-1}$ for the growth of the step. The energy is
 #
 # $$E_n = 2\,\|x_n - x^\star\|^2 + r\,\delta_{n-1}\,\|y_n - y_{n-1}\|^2 .$$
 #
 # We write $E_n(u)$ for the energy with any point $u$ in place of $x^\star$. (Here $\zeta$ is the
-# rule's safety factor. It plays the part that $\tau L$ had in notebook 01.) The paper's **Lemma
-# 4.1** says that it falls:
+# rule's safety factor. It plays the part that $\tau L$ had in notebook 01.) With $\Psi$ as in
+# [Lemma 3.2](01_method.ipynb#Lemma-3.2:-the-energy-falls), which is not negative if $u$ is a
+# solution, the lemma says that
 #
 # $$E_{n+1}(u) + 2\tau_n\Psi(u, y_n) \le E_n(u) - (1 - \zeta)\,r\,\delta_{n-1}\,\|y_n - y_{n-1}\|^2 .$$
 #
-# As in the full proof of notebook 01, $\Psi(u, y) = \langle F(u), y - u\rangle + g(y) - g(u)$,
-# which is not negative if $u$ is a solution. And as there, we take the slack of the lemma and
-# subtract what we know is not negative: the proximal inequality (P) for the last two steps, and the
-# monotonicity of $F$.
+# The paper prints this energy with [a wrong index](07_audit.ipynb#The-list).
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Proof: from the energy to the rule
+
+# %% [markdown]
+# As in notebook 01, we take the slack of the lemma and subtract what we know is not negative: the
+# proximal inequality (P) for the last two steps, and the monotonicity of $F$.
 #
 # Something is left over, and we ask SymPy what it is. It depends on three vectors: the moves
 # $p = y_n - y_{n-1}$ and $q = y_{n+1} - y_n$, and $w = y_{n+1} - x_n$, which is twice the next move
@@ -381,41 +344,45 @@ assert sp.simplify(longest - rule) == 0
 # %% [markdown]
 # This is the rule with which we began. Any shorter step also meets the condition.
 
+# %% [markdown]
+# ### Lemma 4.2: the steps cannot die out
+#
+# For any first step, the sum of the first $N$ steps is at least $N\tau_{\text{rest}}$, less a
+# constant. This version of the lemma is ours, and so are the next two proofs, because [the paper's
+# have gaps](07_audit.ipynb#Gaps-in-the-adaptive-proof).
+
 # %% [markdown] jp-MarkdownHeadingCollapsed=true
-# #### The steps cannot die out, and the iterates converge
+# #### Proof of Lemma 4.2, and a test of both lemmas
 
 # %% [markdown]
-# **Lemma 4.2** says that the sum of the first $N$ steps grows in proportion to $N$. The proofs in
-# this fold are our own, and [notebook 07](07_audit.ipynb) says why they were needed. The first step
-# $\tau_0$ also stands in for $\tau_{-1}$.
-#
-# Turn the rule upside down, and it becomes a sum:
+# The first step $\tau_0$ also stands in for $\tau_{-1}$. Turn the rule upside down, and it becomes
+# a sum:
 #
 # $$\frac{\rho}{\tau_n} = \frac{1}{\tau_{n-1}} + \kappa\,L_n^2\,\tau_{n-2} .$$
 #
 # By Lemma 4.1 the iterates stay in a bounded set, so all the slopes $L_n$ lie below some $L$. Add
-# up the equation for $n = 1, \dots, N$, and write $T_N = \tau_{-1} + \dots + \tau_N$ for the sum of
+# up the equation for $n = 1, \dots, N$, and write $\Sigma_N = \tau_{-1} + \dots + \tau_N$ for the sum of
 # the steps. Nearly the same reciprocals stand on both sides. We gather them on the left:
 #
-# $$(\rho - 1)\sum_{n=1}^N \frac1{\tau_n} \le \frac1{\tau_0} + \kappa L^2\,T_N .$$
+# $$(\rho - 1)\sum_{n=1}^N \frac1{\tau_n} \le \frac1{\tau_0} + \kappa L^2\,\Sigma_N .$$
 #
 # If the steps were tiny, the left side would be huge and the right side small, which is impossible.
 # To make that exact, we use the Cauchy–Schwarz inequality in the form
-# $N^2 \le T_N \sum_{n=1}^N 1/\tau_n$. It gives $(\rho - 1)N^2 \le T_N/\tau_0 + \kappa L^2 T_N^2$.
-# Completing the square in $T_N$, we find
+# $N^2 \le \Sigma_N \sum_{n=1}^N 1/\tau_n$. It gives $(\rho - 1)N^2 \le \Sigma_N/\tau_0 + \kappa L^2 \Sigma_N^2$.
+# Completing the square in $\Sigma_N$, we find
 #
-# $$T_N \ge \frac{c\,N}{L} - \frac{1}{2\kappa L^2\tau_0}, \qquad c = \sqrt{\frac{\rho - 1}{\kappa}} .$$
+# $$\Sigma_N \ge \frac NL\sqrt{\frac{\rho - 1}{\kappa}} - \frac{1}{2\kappa L^2\tau_0} .$$
 #
-# We have met this $c$ before. In the long run, the mean step is at least the resting step $c/L$,
-# whatever the first step was. No better constant is possible, because on the rotation the step does
-# rest there.
+# The first term is $N\tau_{\text{rest}}$. In the long run, the mean step is at least the resting
+# step, whatever the first step was. No better constant is possible, because on the rotation the
+# step does rest there.
 
 # %%
-c = sp.sqrt(r_ * zeta * (4 - 3 * r_) / 3)
+resting = sp.sqrt(r_ * zeta * (4 - 3 * r_) / 3) / slope
 assert sp.simplify(rho / rule - 1 / t1 - kappa * slope**2 * t2) == 0  # Upside down.
-assert sp.simplify((rho - 1) / kappa - c**2) == 0  # The two formulas for c agree.
-assert sp.simplify(rule.subs({t1: c / slope, t2: c / slope}) - c / slope) == 0  # Rest.
-print("SymPy confirms the rule upside down, both formulas for c, and the rest at c/L.")
+assert sp.simplify((rho - 1) / kappa - (resting * slope) ** 2) == 0
+assert sp.simplify(rule.subs({t1: resting, t2: resting}) - resting) == 0
+print("SymPy confirms the rule upside down, and both formulas for the resting step.")
 
 # %% [markdown]
 # We check both lemmas along real runs with your value of `r`: on the valley, on a random nonlinear
@@ -444,7 +411,7 @@ for (name, case), color in zip(cases.items(), colors, strict=True):
     energies, _ = lab.lemmas.adaptive_energy(traces[name], case.solution, r)
     left.semilogy(energies / energies[0], color=color, label=name)
     right.plot(case.L * traces[name].step.cumsum(), color=color, label=name)
-right.plot(resting_step(r) * np.arange(120), "k:", linewidth=2.5, label="$cN$")
+right.plot(resting_step(r) * np.arange(120), "k:", lw=2.5, label="$N$ resting steps")
 left.set(title=f"Lemma 4.1, with r = {r}", xlabel="iteration $n$")
 left.set_ylabel("energy / the first energy")
 right.set(title="Lemma 4.2", xlabel="iterations $N$")
@@ -454,11 +421,20 @@ lab.show(figure, "Three energies fall, and three sums of steps keep up with a li
 
 # %% [markdown]
 # *Left: the energy never rises, even when the valley's steep unknown flares up. Right: on the
-# rotation the sum of the steps runs parallel to $cN$. With the default $r$ it pulls away on the
-# other two problems, and that gap is what adapting gains.*
+# rotation the sum of the steps runs parallel to the dotted line. With the default $r$ it pulls away
+# on the other two problems, and that gap is what adapting gains.*
+
+# %% [markdown]
+# ### Theorem 4.1: the iterates converge
 #
-# **Theorem 4.1** says that aPRG-adp converges to a solution. The proof has three parts.
-#
+# aPRG-adp converges to a solution, from any first step. It needs no Lipschitz constant for the
+# whole space. It is enough that $F$ is finite and Lipschitz on every bounded part of the domain of
+# $g$. Such an $F$ is called *locally Lipschitz*.
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Proof of Theorem 4.1
+
+# %% [markdown]
 # 1. **The moves die out.** At a solution, the energy falls by at least the square $S_n$, plus a
 #    multiple of $\delta_{n-1}\|y_n - y_{n-1}\|^2$. Each of these two thus has a finite sum. The
 #    vector $\delta_n q$ inside $S_n$ tends to zero, because
@@ -466,9 +442,9 @@ lab.show(figure, "Three energies fall, and three sums of steps keep up with a li
 #    vector inside $S_n$ must tend to zero too, so that $y_{n+1} - x_n \to 0$, along the *whole*
 #    sequence. Since $x_n - y_n = (x_{n-1} - y_n)/2$, we also get $y_{n+1} - y_n \to 0$.
 # 2. **Some subsequence tends to a solution.** By Lemma 4.2, infinitely many steps are at least
-#    $c/(2L)$. Among those iterations, take a subsequence along which $x_n$ converges, say to
-#    $\bar x$. By part 1, $y_n$ and $y_{n+1}$ tend to $\bar x$ too. Now divide (P) for $y_{n+1}$ by
-#    $\tau_n$:
+#    $\tau_{\text{rest}}/2$. Among those iterations, take a subsequence along which $x_n$ converges,
+#    say to $\bar x$. By part 1, $y_n$ and $y_{n+1}$ tend to $\bar x$ too. Now divide (P) for
+#    $y_{n+1}$ by $\tau_n$:
 #
 #    $$g(y_{n+1}) \le g(u) + \Big\langle F(y_n) + \frac{y_{n+1} - x_n}{\tau_n},\ u - y_{n+1}\Big\rangle \quad\text{for all } u .$$
 #
@@ -478,11 +454,44 @@ lab.show(figure, "Three energies fall, and three sums of steps keep up with a li
 #    says that $\bar x$ is a solution.
 # 3. **The whole sequence follows.** The energy $E_n(\bar x)$ falls, and it tends to zero along that
 #    subsequence. It must then tend to zero altogether, and $x_n \to \bar x$.
+
+# %% [markdown]
+# ### Remark 4.1: a simpler rule
 #
-# Notice that we never needed one Lipschitz constant for the whole space. It is enough that $F$ is
-# finite and Lipschitz on every bounded part of the domain of $g$. Such an $F$ is called *locally
-# Lipschitz*.
+# The paper also offers a rule that takes the smaller of two steps. It calls this the *specific
+# rule*, and the method **aPRG-adp-sr**:
 #
+# $$\tau_n = \min\Big\{\frac{11}{8}\,\tau_{n-1},\ \frac{\zeta}{36\,\tau_{n-2}L_n^2}\Big\} .$$
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Where its constants come from, and why it converges
+
+# %% [markdown]
+# Choose a growth cap $\tilde\rho$ beforehand, and never let the step grow by more. The bracket in
+# the step condition is then at least $4 - r - \frac83\tilde\rho$, so the condition holds if also
+#
+# $$\tau_n \le \frac{\zeta\, r\,(4 - r - \frac83\tilde\rho)}{\tau_{n-2}L_n^2} .$$
+#
+# The authors pick $\tilde\rho = 11/8$ from experience. The numerator is then
+# $\zeta\,r\,(\frac13 - r)$, which is largest for $r = 1/6$, where it is $\zeta/36$. In the library,
+# the option `rho` sets any other cap.
+#
+# Upside down, the rule's minimum becomes a maximum, and the larger of two positive numbers is at
+# most their sum:
+#
+# $$\frac{\tilde\rho}{\tau_n} \le \frac{1}{\tau_{n-1}} + \frac{36\tilde\rho}{\zeta}\,L_n^2\,\tau_{n-2} .$$
+#
+# Such an inequality is all that our proof of Lemma 4.2 uses, so the theorem holds for this rule
+# too.
+
+# %%
+simple = lab.trace(valley, 60, method="aprg-adp-sr", step=0.5)
+growing = 11 / 8 * simple.step[1:-1]
+braking = ZETA / (36 * simple.step[:-2] * lab.lemmas.slopes(simple)[1:-1] ** 2)
+lab.assert_same(np.minimum(growing, braking), simple.step[2:])
+print("The library's aPRG-adp-sr takes these steps.")
+
+# %% [markdown]
 # ## Exercises
 #
 # ### 1. The highest resting step
@@ -493,14 +502,16 @@ lab.show(figure, "Three energies fall, and three sums of steps keep up with a li
 # #### Solution
 
 # %% [markdown]
-# We maximise $c^2 = r\zeta(4 - 3r)/3$, and find $r = 2/3$. The best resting step is a third shorter
-# than the fixed step. On the rotation, that is the price of not knowing $L$.
+# We maximise $r\,(4 - 3r)$, and find $r = 2/3$. The best resting step is a third shorter than the
+# fixed step. On the rotation, that is the price of not knowing $L$.
 
 # %%
-(highest,) = sp.solve((c**2).diff(r_), r_)
-print(f"r = {highest} gives c = {c.subs({r_: highest, zeta: 1})}.")
-_, resting = aprg_adp(rotation.F, rotation.prox, rotation.x0, 0.5, float(highest))
-print(f"On the rotation, the last step is then {resting[-1]:.4f}.")
+(highest,) = sp.solve((resting**2).diff(r_), r_)
+print(
+    f"r = {highest} rests at {resting.subs({r_: highest, zeta: 1, slope: 1})} of 1/L."
+)
+_, settling = aprg_adp(rotation.F, rotation.prox, rotation.x0, 0.5, float(highest))
+print(f"On the rotation, the last step is then {settling[-1]:.4f}.")
 
 # %% [markdown]
 # ### 2. A bad first step
@@ -518,15 +529,12 @@ print(f"On the rotation, the last step is then {resting[-1]:.4f}.")
 
 # %%
 recovery = rotation.solve(step=1e-6 * resting_step(0.1)).history.step
-predicted = np.log(1e6) / np.log(caps["aprg-adp"])
+predicted = np.log(1e6) / np.log(3 * (4 - 0.1) / 8)
 observed = np.argmax(recovery > 0.9 * resting_step(0.1))
 print(f"Predicted: {predicted:.0f} iterations. Observed: {observed}.")
 
 # %% [markdown]
 # ## Sources
 #
-# - The paper, section 4: the rule, Lemma 4.1 and the statements of Lemma 4.2 and Theorem 4.1. The
+# - The paper, section 4: both rules, Lemma 4.1 and the statements of Lemma 4.2 and Theorem 4.1. The
 #   proofs of the last two, as given here, are ours.
-# - Y. Malitsky, *Golden ratio algorithms for variational inequalities*,
-#   [arXiv:1803.08832](https://arxiv.org/abs/1803.08832), and [his
-#   code](https://github.com/ymalitsky/graal): aGRAAL, with $\psi = 1.5$ and the cap $10/9$.

@@ -101,12 +101,11 @@ print("Our function makes the same points as the library's methods.")
 def compare(tau: float, weight: float) -> tuple[dict, str]:
     shapes, ends = {}, []
     for look_ahead, (spiral, curve) in lines.items():
-        path = iterate(
-            tau, weight, look_ahead, count=300
-        )  # The rate takes time to settle.
+        path = iterate(tau, weight, look_ahead, 300)  # A rate is slow to settle.
         distance = np.linalg.norm(path, axis=1)
         shapes |= {spiral: path[:31], curve: list(enumerate(distance[:31]))}
-        ends.append(f"{(distance[300] / distance[150]) ** (1 / 150):.3f}")
+        measured = (distance[300] / distance[150]) ** (1 / 150)
+        ends.append(f"{measured:.3f}" if np.isfinite(measured) else "blown up")
     return shapes, "Rates: dashed {}, solid {}.".format(*ends)
 
 
@@ -167,7 +166,7 @@ lab.table(["τ", "measured rate", "√(1 + τ²/4)"], rows)
 # %% [markdown]
 # This rate is above 1 for every step.
 #
-# ## aPRG beats two relatives
+# ## Figure 1: aPRG beats two relatives
 #
 # The paper's first figure compares aPRG with GRAAL, and with PRG, which reflects but does not
 # average: $x_{n+1} = x_n - \tau F(2x_n - x_{n-1})$. Each method gets about the longest step that
@@ -193,15 +192,15 @@ lab.show(lab.figures.figure1(), "Figure 1: aPRG spirals in, faster than PRG and 
 # multiplication by $i$, so $F(x) = ix$. Our iteration becomes $x_{n+1} = x_n - i a\tau\, y_n$, and
 # the definition of the average gives $a\,y_n = x_n - (1 - a)\,x_{n-1}$.
 #
-# Now look for a run of the form $x_n = \lambda^n$, which turns and shrinks by the same amount in
+# Now look for a run of the form $x_n = \nu^n$, which turns and shrinks by the same amount in
 # every iteration. Putting this in, we get
 #
-# $$\lambda^2 = \lambda - i\tau\,\big(\lambda - (1 - a)\big) .$$
+# $$\nu^2 = \nu - i\tau\,\big(\nu - (1 - a)\big) .$$
 #
 # This equation has two roots, and every run is a mixture of the two. The root of larger modulus
 # wins in the end, so its modulus is the rate. (For aPRG at $\tau = 1$ the roots coincide, and a run
 # approaches its rate only slowly.) For aPRG we put $a = 1/2$, and for GRAAL $a = 3/8$. The same
-# calculation for PRG gives $\lambda^2 = \lambda - i\tau\,(2\lambda - 1)$. This is aPRG's equation
+# calculation for PRG gives $\nu^2 = \nu - i\tau\,(2\nu - 1)$. This is aPRG's equation
 # with $2\tau$ in place of $\tau$.
 
 
@@ -233,7 +232,7 @@ header = "method", "τ", "predicted rate", "measured rate", "iterations to 1e-8"
 lab.table(header, rows)
 
 # %% [markdown]
-# ## The reflection does the work
+# ## Remark 3.2: the reflection does the work
 #
 # The equation matches the three runs of Figure 1 to four digits. Here is what it gives for all the
 # steps that we did not run.
@@ -262,7 +261,7 @@ lab.show(figure, "The rates of PRG and aPRG dip equally deep, at steps of 0.5 an
 #
 # This answers our question. On the rotation, aPRG with the step $\tau$ is just PRG with the step
 # $\tau/2$, so its averaging does nothing but rescale the step. **It is the reflection that brings
-# the convergence.**
+# the convergence.** The paper's Remark 3.2 divides the roles in the same way.
 #
 # It also explains Figure 1. PRG would be just as fast as aPRG if it were given the step $1/2$.
 # Figure 1 gives it only $\sqrt2 - 1 \approx 0.414$, the bound in its published proof for a general
@@ -280,9 +279,9 @@ lab.show(figure, "The rates of PRG and aPRG dip equally deep, at steps of 0.5 an
 # #### Solution
 
 # %% [markdown]
-# For $a = 1/2$ the roots are $\lambda = \frac12\big(1 - i\tau \pm \sqrt{1 - \tau^2}\big)$. For
+# For $a = 1/2$ the roots are $\nu = \frac12\big(1 - i\tau \pm \sqrt{1 - \tau^2}\big)$. For
 # $\tau > 1$ the square root is imaginary, and the larger root has
-# $4|\lambda|^2 = 1 + (\tau + \sqrt{\tau^2 - 1})^2$. We solve for $|\lambda| = 1$.
+# $4|\nu|^2 = 1 + (\tau + \sqrt{\tau^2 - 1})^2$. We solve for $|\nu| = 1$.
 #
 # This answers the question under the first picture of notebook 00. Without a constraint, no
 # monotone problem needs a shorter step, as Nguyen, Trinh and Vuong have shown for an equivalent

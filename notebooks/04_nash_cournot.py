@@ -22,9 +22,9 @@
 #
 # The two bakeries of [notebook 00](00_start_here.ipynb) now become hundreds of firms, each with its
 # own curved costs. Economists call this a Nash–Cournot market, and it is the paper's first large
-# experiment. We build the market, write out aPRG-adp's two main rivals, and race all three on a
-# market of your choice. Then we repeat the paper's Figures 2 to 4 and its Table 1, and ask whether
-# its ranking holds on markets that the authors never saw.
+# experiment. We build the market, race aPRG-adp against its two main rivals, and then repeat the
+# paper's Figures 2 to 4 and its Table 1. **The paper's counts and its ranking reproduce. Its
+# explanation of the ranking does not.**
 
 # %% tags=["parameters"]
 m = 500  # The number of firms in your market.
@@ -143,31 +143,37 @@ lab.show(figure, "Rising cost curves, each with a dot just under the line of the
 # nearly meets the price. The largest firms stop earlier, because they lose the most when the price
 # falls. Right: a curve with $\beta > 1$ starts vertically.*
 #
-# Most firms have $\beta_i > 1$, and then the power $q^{1/\beta_i}$ is infinitely steep at zero.
-# This $F$ has no Lipschitz constant, not even near a single point where a firm makes nothing. **The
-# theorems of notebooks 01 and 02 therefore do not cover this market,** and the experiment tests the
-# methods beyond their proofs. If some firm's first unit costs only slightly less than the price,
-# that firm will sit on the vertical part of its curve. This is what makes some markets much harder
-# than others. The default market has no such firm, but with `seed = 5` you will find one, far to
-# the left.
+# ### A steep firm holds back the rest
 #
-# Is $F$ at least monotone? In a game that is not automatic, but here it is true. Each cost rises
-# with the firm's own output, which can only help. The two terms with the price remain. They are
-# monotone if their matrix of derivatives $J$ has $v^\top J v \ge 0$ for every vector $v$. Let
-# $s = q/Q$ hold the market shares, and let $t$ be the sum of the entries of $v$. Differentiating
-# gives
+# Most firms have $\beta_i > 1$, and then the power $q^{1/\beta_i}$ is infinitely steep at zero.
+# This $F$ is not even locally Lipschitz, so **the theorems of notebooks 01 and 02 do not cover this
+# market.** The experiment tests the methods beyond their proofs.
+#
+# That matters in practice. If a firm's first unit costs only slightly less than the price, the firm
+# makes almost nothing, and so it sits on the vertical part of its curve. We call it a **steep
+# firm**. All firms share one step, which must be short enough for the steepest of them, so the
+# others crawl. This is what makes some markets far harder than others. The market 500/2 has no such
+# firm, but in 500/5 you will find one, far to the left of the picture.
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### Is F at least monotone?
+
+# %% [markdown]
+# In a game that is not automatic, but here it is true. Each cost rises with the firm's own output,
+# which can only help. The two terms with the price remain. They are monotone if their matrix of
+# derivatives $J$ has $v^\top J v \ge 0$ for every vector $v$. Let $s = q/Q$ hold the market shares,
+# and let $t$ be the sum of the entries of $v$. Differentiating gives
 #
 # $$v^\top J v = \frac{2p}{3Q}\Big(\|v\|^2 + t^2 - \tfrac53\,t\,\langle s, v\rangle\Big) .$$
 #
 # Since $|\langle s, v\rangle| \le \|v\|$ and $\frac53 < 2$, the bracket is at least
 # $(\|v\| - |t|)^2$, which cannot be negative.
-#
+
+# %% [markdown]
 # ## The rivals: another formula, and a line search
 #
 # With no Lipschitz constant, no fixed step is known to be safe, so we race methods that find their
-# own. (With a tuned step and no guarantee, [the plain method beats them
-# all](12_why_these_counts.ipynb) on the default market.) We know aPRG-adp from [notebook
-# 02](02_adaptive_steps.ipynb). Here are its rivals.
+# own. We know aPRG-adp from [notebook 02](02_adaptive_steps.ipynb). Here are its rivals.
 #
 # ### aGRAAL takes the smaller of two steps
 #
@@ -176,7 +182,7 @@ lab.show(figure, "Rising cost curves, each with a dot just under the line of the
 #
 # $$y_{n+1} = \operatorname{prox}_{\tau_n g}\big(x_n - \tau_n F(y_n)\big), \qquad x_{n+1} = \frac{(\psi - 1)\,y_{n+1} + x_n}{\psi} .$$
 #
-# It measures the same slope $L_n$ as aPRG-adp does. Its step either grows by the **growth cap**
+# It measures the same slope $L_n$ as aPRG-adp does. Its step either grows by its growth cap,
 # $\rho = 10/9$, or is set by the slope, whichever gives less:
 #
 # $$\tau_n = \min\Big\{\rho\,\tau_{n-1},\ \frac{\psi\,\theta_{n-1}}{4\,\tau_{n-1}L_n^2}\Big\}, \qquad \theta_n = \frac{\psi\,\tau_n}{\tau_{n-1}}, \qquad \theta_0 = 1 .$$
@@ -206,8 +212,8 @@ def agraal(
 # ### FRB-L tries a step, and retreats if it was too long
 #
 # The older way to find a step is a **line search**: try a step, look at the slope that it meets,
-# and try again with a shorter one if necessary. **FRB-L** adds this to the
-# forward-reflected-backward method. For a trial step $\tau$, it computes
+# and try again with a shorter one if necessary. **FRB-L** adds this to
+# [FRB](01_method.ipynb#aPRG-has-close-relatives). For a trial step $\tau$, it computes
 #
 # $$y_{n+1} = \operatorname{prox}_{\tau g}\Big(y_n - \tau F(y_n) - \tau_{n-1}\big(F(y_n) - F(y_{n-1})\big)\Big),$$
 #
@@ -250,10 +256,8 @@ for ours, name in (agraal, "agraal"), (frb_l, "frb-l"):
     print(f"Our {lab.label(name)} makes the library's first 40 points.")
 
 # %% [markdown]
-# Two more methods appear in the paper's experiment. **aPRG-adp-sr** is aPRG with a simpler rule,
-# the paper's *specific rule*, whence the ending "-sr". Like aGRAAL's, it takes the smaller of two
-# steps: the last step times a growth cap of $11/8$, and a constant divided by $\tau_{n-2}L_n^2$.
-# [Notebook 07](07_audit.ipynb) derives that constant. **TFBF-L** is Tseng's
+# Two more methods appear in the paper's experiment. **aPRG-adp-sr** is aPRG with [a simpler
+# rule](02_adaptive_steps.ipynb#Remark-4.1:-a-simpler-rule) for the step. **TFBF-L** is Tseng's
 # forward-backward-forward method with a line search, which [notebook 05](05_hphard.ipynb) writes
 # out.
 #
@@ -342,10 +346,9 @@ lab.show(lab.figures.figure2(tuned), "Figure 2: in each panel, r = 0.1 ends firs
 # behind. In (b), the two smallest values sit on a plateau for thousands of iterations.*
 #
 # What happens on that plateau? As the run goes on, the total output grows and the price falls. One
-# firm's first unit costs a little more than the final price, so this firm has to leave the market.
-# On its way out it slides down the vertical part of its cost curve, and its steep slope holds the
-# step down for everyone. A small $r$ brakes harder at a steep slope, so the run stays in this
-# narrow passage for longer. We can check this story.
+# firm's first unit costs a little more than the final price, so this firm has to leave the market,
+# and on its way out it is for a while a steep firm. A small $r$ brakes harder at a steep slope, so
+# the run stays in this narrow passage for longer. We can check this story.
 
 # %%
 crawl = lab.trace(easy_market, 9000, r=0.005)
@@ -361,14 +364,15 @@ print(f"The price falls below that at iteration {lab.about(leaves_at)}.")
 print(f"After that, the steps are {lab.roughly(relief)} times longer.")
 
 # %% [markdown]
-# There the plateau for $r = 0.005$ ends in panel (b).
+# That is the iteration at which the plateau for $r = 0.005$ ends in panel (b).
 #
 # ### Table 1: the counts reproduce
 #
 # "Iter" counts the iterations, and "#LS" counts the trial steps that the line search rejected. A
-# run *agrees* if its count is within a few percent of the published one; [notebook
-# 07](07_audit.ipynb) has the exact rules. The published times come from another computer, so
-# compare times only between methods.
+# run *agrees* if its count is within a few percent of the published one; [the
+# report](15_report.ipynb#What-agrees) has the exact rules. The times are only a rough guide. The
+# published ones come from another computer, and each of ours is a single measurement, some made
+# while this page ran. Figure 3 times the methods with more care.
 
 # %%
 lab.paper_table(table1)
@@ -379,9 +383,9 @@ lab.paper_table(table1)
 # to its "Iter", so each of its iterations is twice the work.
 #
 # The table also shows a weakness that all three methods share. Four of the ten markets are still
-# unsolved after half a million iterations, for us as for the authors. [Notebook
-# 12](12_why_these_counts.ipynb) shows why, and how many they would need. [Notebook
-# 08](08_beyond_the_paper.ipynb) solves them with a better model, and [notebook
+# unsolved after half a million iterations, for us as for the authors. Each of them has a steep
+# firm. [Notebook 12](12_why_these_counts.ipynb) predicts how many iterations they would need.
+# [Notebook 08](08_beyond_the_paper.ipynb) solves them with a better model, and [notebook
 # 11](11_any_units.ipynb) with a better method.
 #
 # ### Figure 3: aPRG-adp also leads by the clock
@@ -421,10 +425,10 @@ lab.show(lab.figures.figure4(table1), "Figure 4: sawtooths of steps, and their m
 # over the whole run, aPRG-adp's mean step settles at the higher level.*
 #
 # The lead does not hold at every moment. In the lower strip of (c), aPRG-adp's mean step drops
-# below aGRAAL's after about 350 iterations. It has reached a passage like the plateau of Figure 2,
-# where one firm is leaving the market. The paper claims longer steps only "after certain
-# iterations", and the right-hand panels bear that out. (We have smoothed their curves, by drawing
-# the middle of the range in which each moving mean wobbles.)
+# below aGRAAL's after about 350 iterations. One firm is then leaving the market, as on the plateau
+# of Figure 2. The paper claims longer steps only "after certain iterations", and the right-hand
+# panels bear that out. (We have smoothed their curves, by drawing the middle of the range in which
+# each moving mean wobbles.)
 #
 # ## Does the ranking survive new seeds?
 #
@@ -472,17 +476,18 @@ lab.show(figure, "The rivals lie above aPRG-adp's line on all but two markets")
 #
 # ## The growth cap explains about a third of the lead
 #
-# aGRAAL's step can grow by at most 11% per iteration, and aPRG-adp's by 46%. The paper calls this
-# growth cap the primary reason why aGRAAL is slower. Figure 4 shows that aGRAAL is usually climbing
-# at its cap, but not how much that costs. To find out, we swap the caps, in both directions.
+# aGRAAL's step can grow by at most 11% per iteration, and aPRG-adp's by 46%. The paper calls
+# aGRAAL's growth cap the primary reason why aGRAAL is slower. Figure 4 shows that aGRAAL is usually
+# climbing at its cap, but not how much that costs. To find out, we swap the caps, in both
+# directions.
 #
-# **First we hold aPRG to aGRAAL's cap.** The specific rule works with any cap, and we give each cap
-# the $r$ that suits it best. If the cap were the main cause, then aPRG with the cap $10/9 = 1.111$
-# would be nearly as slow as aGRAAL.
+# **First we hold aPRG to aGRAAL's cap.** The simpler rule of aPRG-adp-sr works with any cap, and we
+# give each cap the $r$ that suits it best. If the cap were the main cause, then aPRG with the cap
+# $10/9 = 1.111$ would be nearly as slow as aGRAAL.
 
 # %%
 caps = [
-    {"method": "aprg-adp-sr", "rho": cap, "label": f"specific rule, cap {cap:.4g}"}
+    {"method": "aprg-adp-sr", "rho": cap, "label": f"aPRG, cap {cap:.4g}"}
     for cap in (10 / 9, 1.25, 11 / 8, 1.45)
 ]
 field = ["agraal", *caps, "aprg-adp"]
@@ -498,7 +503,7 @@ lab.table("iterations (recorded)", capped.map("{:,}".format))
 
 # %% [markdown]
 # It is not, either on the markets or on the problems of the next two notebooks. With aGRAAL's own
-# cap, aPRG keeps most of its lead. Notice also that with the specific rule, a larger cap helps only
+# cap, aPRG keeps most of its lead. Notice also that with the simpler rule, a larger cap helps only
 # up to about 1.25. Beyond that, its proof pays for the faster climb with a harder brake in every
 # iteration. (The column for 1.375 is aPRG-adp-sr.) aPRG-adp has a cap of 1.46 and escapes this,
 # because its formula pays only for the growth that it really uses.
@@ -519,18 +524,14 @@ print(f"aPRG-adp:                   {lab.about(leader.nit)}")
 # %% [markdown]
 # Both swaps give the same answer. aPRG-adp leads by a factor of about 2.4, which is about
 # $1.3 \times 1.8$. The cap accounts for the 1.3. On a logarithmic scale, where factors add up, that
-# is nearly a third of the lead.
+# is about a third of the lead.
 #
-# Most of the 1.8 comes from the averages: aPRG's takes half of each step, and aGRAAL's a third.
-# [Notebook 12](12_why_these_counts.ipynb) shows that this is worth a factor of $5/3$, and accounts
-# for the whole lead.
+# Most of the remaining 1.8 has another cause. aGRAAL's average lags further behind its newest point
+# than aPRG's does, and that lowers the advance at which it turns unstable. [Notebook
+# 12](12_why_these_counts.ipynb#Where-aPRG-adp's-lead-over-aGRAAL-comes-from) works out by how much.
+# [The audit](07_audit.ipynb#The-list) has our verdict on each of the paper's claims about this
+# market.
 #
-# ## Verdict
-
-# %%
-lab.verdicts("04")
-
-# %% [markdown]
 # ## Exercises
 #
 # ### 1. Who pays a tax?
@@ -554,14 +555,15 @@ print(f"The price rises by {price(taxed.x.sum()) - price(untaxed.sum()):.2f}.")
 # ### 2. How much worse is the simpler rule?
 #
 # The paper says that aPRG-adp-sr is "marginally worse" on all the markets, and leaves it out of
-# Table 1. Run it on 500/2 and 500/4, with `method="aprg-adp-sr"`. Do you agree?
+# Table 1. Its runs are in `table1`. How much worse is it?
 
 # %% [markdown] jp-MarkdownHeadingCollapsed=true
 # #### Solution
 
 # %% [markdown]
-# Not on those two. Here are all six markets that get solved. On the four harder ones the difference
-# is indeed marginal.
+# Here are the six markets that get solved. On the four harder ones the difference is a few percent.
+# On the two easiest it is much larger, although those take only a fraction of a second with either
+# rule.
 
 # %%
 solved = table1.table("iterations").query("aGRAAL < inf")

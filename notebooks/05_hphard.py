@@ -51,11 +51,11 @@ from vi_core import paper
 #
 # Each part of $M$ has a job.
 #
-# - $NN^\top$, for a random square matrix $N$, is symmetric and has no negative eigenvalue. It makes
-#   a bowl that is steep in some directions and almost flat in others.
-# - $S = B - B^\top$, for another random matrix $B$, is *skew-symmetric*. It adds a slight swirl,
-#   like the rotation of [notebook 03](03_rotation.ipynb). Because of it, $F$ is not the gradient of
-#   any function.
+# - $NN^\top$, for a random square matrix $N$, is symmetric and has no negative eigenvalue. It is
+#   steep in some directions and almost flat in others, like the valley of notebook 02.
+# - $S = B - B^\top$, for another random matrix $B$, is *skew-symmetric*. It adds a little of the
+#   rotation of [notebook 03](03_rotation.ipynb). Because of it, $F$ is not the gradient of any
+#   function.
 # - $D$ is diagonal, and keeps the flattest directions from being completely flat.
 #
 # The operator is monotone, because $v^\top S v = 0$ for every $v$, and the other two parts can only
@@ -63,7 +63,7 @@ from vi_core import paper
 #
 # We build the instances behind the published tables, as the authors' code does. There $S$ also gets
 # a small random diagonal, which the other parts outweigh. (The paper's text describes other
-# instances, which [notebook 07](07_audit.ipynb) runs too.)
+# instances, which [the audit](07_audit.ipynb#Settings-that-differ) runs too.)
 
 # %% tags=["your-run"]
 library = vi.problems.hphard(m, feasible, seed)  # This also checks your parameters.
@@ -115,10 +115,10 @@ print("The matrix, the vector and the residual are the library's.")
 
 # %% [markdown]
 # The Frobenius norm is several times the true Lipschitz constant. The fixed steps below are
-# therefore safe, but much shorter than they could be, and exercise 1 tries a longer one. The swirl
-# is so slight that even the plain method solves HpHard, and with a tuned step it beats every method
-# below. [Notebook 12](12_why_these_counts.ipynb) shows this, and predicts the counts of both tables
-# from the eigenvalues of $M$.
+# therefore safe, but much shorter than they could be, and exercise 1 tries a longer one. The
+# rotation is so slight that even the plain method solves HpHard. [Notebook
+# 12](12_why_these_counts.ipynb) shows this, and predicts the counts of both tables from the
+# eigenvalues of $M$.
 #
 # ## One more rival: Tseng's method with a line search
 #
@@ -219,9 +219,11 @@ print("The first is the library's paper.table2():", study2 == paper.table2())
 print("The second is its paper.table3():", study3 == paper.table3())
 
 # %% [markdown]
-# To the second we add aPRG-adp-sr, the simpler rule of notebook 04, which the paper draws in Figure
-# 6. The next cell computes the shorter runs, in a minute or two the first time. The longer runs are
-# recorded.
+# To the second we add aPRG-adp-sr, which the paper draws in Figure 6. The next cell computes the
+# shorter runs, in a minute or two the first time. The longer runs are recorded. From 1000 unknowns
+# up, we save time on $Mx$ in two ways: by a 16-bit copy of $M$ and, in the longest runs, by a
+# *subspace product*. [The report](15_report.ipynb#Shortcuts-in-our-arithmetic) says what these
+# shortcuts do, and how we checked them.
 
 # %%
 table2, table3 = lab.run(study2), lab.run(study3.with_methods("aprg-adp-sr"))
@@ -231,8 +233,7 @@ table2, table3
 # ### Table 2 and Figure 5: with fixed steps, the counts match exactly
 #
 # The tolerance is $10^{-6}$. Nothing in these runs is chaotic, so a count agrees only if it is the
-# very same number. The long runs use a shortcut for $Mx$, the *subspace product*, which [notebook
-# 07](07_audit.ipynb#How-far-to-trust-our-times) explains.
+# very same number.
 
 # %%
 lab.paper_table(table2)
@@ -250,9 +251,9 @@ lab.show(lab.figures.figure5(table2), "Figure 5: three like curves; aPRG's ends 
 # a simple reason. With steps this short, looking ahead makes almost no difference, and each method
 # just follows the flow of $-F$. All that matters is how far it gets per iteration.
 #
-# PRG takes its whole step, aPRG's average takes half, and GRAAL's takes $3/8$. A method's
-# **advance** is step × share, and we count it here in units of $1/\|M\|$. If our explanation is
-# right, then the count times the advance should be the same for all three methods.
+# That is its [advance](01_method.ipynb#aPRG-has-close-relatives), which is the whole step for PRG,
+# half of it for aPRG, and $3/8$ of it for GRAAL. We count it here in units of $1/\|M\|$. If our
+# explanation is right, then the count times the advance should be the same for all three methods.
 
 # %%
 advance = {"prg": 0.41 * 1, "graal": 0.8 * 3 / 8, "aprg": 1.0 * 1 / 2}
@@ -314,8 +315,10 @@ lab.show(lab.figures.figure6(table3), "Figure 6: by time, both aPRG rules lead")
 # *Figure 6. The two aPRG rules are the fastest, aGRAAL comes next, and the two line searches are
 # the slowest.*
 #
-# Our seconds cannot be compared with the published ones, and small gaps can change sides. [Notebook
-# 07](07_audit.ipynb#How-far-to-trust-our-times) says why.
+# Our seconds cannot be compared with the published ones. The computers differ, and the authors
+# evaluate $F$ a second time in each iteration, just for the residual. Between our own methods, a
+# gap of a few percent can change sides from one timing to the next: on the box, TFBF-L makes more
+# calls than FRB-L, and yet finishes a little sooner.
 #
 # ## Do the rankings survive new seeds?
 #
@@ -346,14 +349,9 @@ lab.show(figure, "Two profiles, in which aPRG and aPRG-adp form the top edge")
 #
 # Both orders are those of the paper's tables. In (a) each curve is nearly one jump, because the
 # advance fixes the ratio of two counts, whatever the matrix. In (b) the ratios do vary with the
-# instance, but no rival comes close.
+# instance, but no rival comes close. [The audit](07_audit.ipynb#The-list) has our verdict on each
+# of the paper's claims about HpHard.
 #
-# ## Verdict
-
-# %%
-lab.verdicts("05")
-
-# %% [markdown]
 # ## Exercises
 #
 # ### 1. The true Lipschitz constant

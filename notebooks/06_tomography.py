@@ -77,8 +77,8 @@ lab.show(figure, "A head with rays through it, its noisy shadow, and all the sha
 # where each entry of the noise $\varepsilon$ is drawn from a standard normal distribution.
 #
 # To build $A$, we ask where the centre of each pixel casts its shadow. At the angle $\theta$, a
-# pixel that lies $h$ to the right of the middle and $d$ below it lands at
-# $h\cos\theta - d\sin\theta$. We share the pixel's density between the two cells that are nearest
+# pixel that lies $u$ to the right of the middle and $v$ below it lands at
+# $u\cos\theta - v\sin\theta$. We share the pixel's density between the two cells that are nearest
 # to this spot.
 
 
@@ -211,8 +211,9 @@ lab.live(figure, moment, "A head comes into focus, and then grows grainy", n=whe
 #
 # From here on we use the paper's settings: $256 \times 256$ pixels, 128 angles and 1000 iterations.
 # These are the defaults of `vi.problems.tomography`, so its
-# [study](04_nash_cournot.ipynb#The-paper's-experiment) is a short one. All three methods start from the
-# step 1. The third is aPRG-adp-sr, the simpler rule of notebook 04.
+# [study](04_nash_cournot.ipynb#The-paper's-experiment) is a short one. All three methods start from
+# the step 1. The third is aPRG-adp-sr, with [the simpler
+# rule](02_adaptive_steps.ipynb#Remark-4.1:-a-simpler-rule).
 
 # %%
 one_scan = vi.grid(vi.problems.tomography, seed=1)
@@ -264,8 +265,10 @@ lab.show(lab.figures.figure7(scanned), "Figure 7: three residuals, and two sawto
 #
 # Notice that the steps run into the hundreds. A mean over so many projections moves the image very
 # little, so $F$ is very flat. Nobody had to tell the methods that: they climbed there from a first
-# step of 1. But this $F$ is a gradient, and does not rotate at all, so with a tuned step [the plain
-# method is faster still](12_why_these_counts.ipynb).
+# step of 1. This $F$ is a gradient, and does not rotate at all. On a scan of only 32 × 32 pixels,
+# [a tuned plain method is faster
+# still](12_why_these_counts.ipynb#Without-rotation,-a-tuned-plain-method-wins); we have not tried
+# it at full size.
 #
 # ### The picture gets worse while the residual gets better
 
@@ -314,14 +317,10 @@ for name, image in (candidates | {"The last image": kept["last"]}).items():
 #
 # This is not the solver's fault. The fault lies with the model, which trusts the data completely
 # and knows nothing about images. The exercises try two quick remedies, and [notebook
-# 08](08_beyond_the_paper.ipynb) gives the same method a much better model.
+# 08](08_beyond_the_paper.ipynb) gives the same method a much better model. The paper itself claims
+# only a lower residual, and [the audit](07_audit.ipynb#The-list) finds that its claims about this
+# experiment hold.
 #
-# ## Verdict
-
-# %%
-lab.verdicts("06")
-
-# %% [markdown]
 # ## Exercises
 #
 # ### 1. When should we stop?
