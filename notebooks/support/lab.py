@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from support.checks import lemmas
 from support.checks.calls import calls_per_iteration, steps_of_auto
-from support.checks.claims import count_verdicts, verdicts
+from support.checks.claims import findings, show_findings, show_tally
+from support.checks.claims.caveats import over_the_winner
 from support.checks.claims.experiments import LEVELS, iterations_to_levels
 from support.checks.lemmas import trace
 from support.checks.market import market_equilibrium
@@ -31,7 +32,7 @@ from vi_core.paper.plots import magnify
 from vi_core.paper.plots import picture as plot_image
 from vi_core.paper.plots import sawtooth as plot_steps
 from vi_core.paper.plots import sinogram as plot_sinogram
-from vi_core.paper.published import COUNT_TOLERANCE, published
+from vi_core.paper.published import COUNT_TOLERANCE, RESIDUAL_FACTOR, published
 from vi_core.paper.suite import FAMILIES, HELD_OUT, hphard_true_L, suite
 
 

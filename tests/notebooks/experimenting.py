@@ -20,7 +20,7 @@ OTHER_VALUES = {
     "04": {"m": 60, "seed": 4, "r": 0.4},
     "05": {"m": 50, "feasible": "C1", "seed": 3},
     "06": {"size": 41, "angles": 12, "iterations": 20},
-    "07": {"seed": 4, "first_step": 0.001},
+    "07": {"seed": 4},
     "08": {"seed": 2, "memory": 5, "tv_weight": 0.5},
     "09": {"cars": 2, "shortcut_limit": 5},
     "10": {"method": "prg", "step_times_L": 0.52, "history": 2, "points": "zxm"},
@@ -36,7 +36,8 @@ def pytest_make_collect_report(collector):
     report = yield
     if isinstance(collector, IPyNbFile) and collector.path.name[:2].isdigit():
         cells = list(report.result)
-        report.result.append(Experiment.from_parent(collector, name="experiment", cells=cells))
+        if any(tags(item.cell) == ["parameters"] for item in cells):
+            report.result.append(Experiment.from_parent(collector, name="experiment", cells=cells))
     return report
 
 

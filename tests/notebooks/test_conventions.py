@@ -21,6 +21,12 @@ def cells(request):
     return found
 
 
+def for_a_lesson(test):
+    """The report is only read, so it has nothing to change and nothing to try."""
+    lessons = [path for path in PATHS if path.stem != "15_report"]
+    return pytest.mark.parametrize("cells", lessons, ids=lambda p: p.stem, indirect=True)(test)
+
+
 def code(cells):
     return [cell for cell in cells if cell.cell_type == "code"]
 
@@ -29,6 +35,7 @@ def test_the_first_cell_says_what_the_notebook_needs(cells):
     assert "needs the whole project to run: type `make lab`" in cells[0].source
 
 
+@for_a_lesson
 def test_the_parameters_are_the_first_code_that_a_reader_sees(cells):
     shown = [cell for cell in code(cells) if "jupyter" not in cell.metadata]
     assert shown[0].metadata.tags == ["parameters"]
@@ -73,6 +80,7 @@ def test_every_picture_has_an_alt_text_and_a_caption(cells):
                 assert caption[0] == caption[-1] == "*", caption
 
 
+@for_a_lesson
 def test_every_exercise_has_a_folded_solution(cells):
     start = next(n for n, cell in enumerate(cells) if "## Exercise" in cell.source)
     exercises = sum(f"\n{cell.source}".count("\n### ") for cell in cells[start:])
@@ -94,3 +102,9 @@ def test_a_name_that_cells_share_is_not_bound_again_later(cells):
         if any(b > n for b in binders[name])
     }
     assert stale == set()
+
+
+@pytest.mark.parametrize("cells", [PATHS[0].with_name("15_report.ipynb")], indirect=True)
+def test_the_report_has_no_code_in_view(cells):
+    for cell in code(cells):
+        assert cell.metadata.jupyter.source_hidden and cell.metadata.tags == ["remove-input"]

@@ -106,7 +106,7 @@ def test_the_general_rule_meets_lemma_4_1(case, rho, share):
 
 
 def test_a_retry_follows_a_step_longer_than_one_over_rho_L():
-    """The fact by which notebook 02 covers infinitely many retries."""
+    """The fact by which docs/solving.md covers infinitely many retries."""
     L, rho = 1e9, 3 * 3.9 / 8
     wall = vi.solve(lambda x: L * np.maximum(x - 100, 0) - 1, [0.0], step=1e-12, max_iter=500)
     (retried,) = np.nonzero(wall.history.rejected)

@@ -25,7 +25,8 @@ def test_the_pair_is_in_step(name):
     notebook = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4)
     script = (ROOT / "notebooks" / f"{name}.py").read_text(encoding="utf-8")
     assert jupytext.writes(notebook, "py:percent") == script, f"run make reproduce ONLY={name[:2]}"
-    assert sum("parameters" in cell.metadata.get("tags", []) for cell in notebook.cells) == 1
+    tagged = sum("parameters" in cell.metadata.get("tags", []) for cell in notebook.cells)
+    assert tagged == (name != "15_report")
 
 
 @pytest.mark.parametrize("name", NAMES)

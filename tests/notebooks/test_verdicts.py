@@ -6,9 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 import nbformat
+import pandas as pd
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook, new_output
-from support.checks.claims import rules
+from support.checks.claims import experiments, rules
 from support.tooling import outputs, run_all
 
 from vi_core.paper import archive, tables
@@ -124,18 +125,18 @@ def test_a_renewal_drops_only_its_own_runs_once_the_notebooks_have_run(monkeypat
 
 
 @pytest.mark.parametrize(
-    ("ratios", "verdict"),
-    [
-        ([1.1, 2], "holds"),
-        ([1.05, 2], "holds narrowly"),
-        ([0.97, 1.2], "holds narrowly"),
-        ([0.97, 1.01], "does not hold"),
-        ([0.8, 3], "does not hold"),
-        ([float("nan"), 3], "does not hold"),
-    ],
+    ("rival", "held"),
+    [([101, 200], True), ([100, 200], False), ([99, 900], False), ([float("nan"), 200], False)],
 )
-def test_a_lead_is_judged_against_the_scatter(ratios, verdict):
-    assert rules.lead(ratios, "aprg-adp", "aprg-adp-sr") == verdict
+def test_a_method_beats_another_only_if_it_does_so_in_every_run(rival, held):
+    costs = pd.DataFrame({"ours": [100, 100], "rival": rival})
+    assert experiments.beats(costs, ["ours"], ["rival"])[0] == held
+
+
+def test_a_count_that_disagrees_fails_its_claim(monkeypatch):
+    for iterations, verdict in (14_778, rules.HOLDS), (14_779, rules.FAILS):
+        monkeypatch.setattr(experiments, "results", with_count(iterations).get)
+        assert experiments.reproduces("table2")[0] == verdict
 
 
 def test_no_cases_give_no_verdict():

@@ -69,6 +69,28 @@ def test_between_renewals_the_product_adds_no_noise():
     assert 1e-7 < np.linalg.norm(Fu - F.matrix.exact @ u) / np.linalg.norm(Fu) < 1e-4
 
 
+@pytest.mark.long
+def test_fresh_noise_slows_agraal_more_than_a_larger_fixed_error_does():
+    exact = hphard(300, "C2")
+    M, q = exact.data["M"], exact.data["q"]
+    slopes, directions = np.linalg.eigh((M + M.T) / 2)
+    nearby = M * (1 + 1e-5 * np.random.default_rng(0).standard_normal(M.shape))
+    rng, last = np.random.default_rng(0), exact.x0
+
+    def noisy(y):
+        nonlocal last
+        size, last = 1e-6 * slopes[-1] * np.linalg.norm(y - last), y
+        return exact.F(y) + directions[:, -20:] @ (size * rng.standard_normal(20))
+
+    def mean_count(F):
+        rules = {"method": "agraal", "residual": exact.residual, "tol": 1e-10}
+        firsts = np.geomspace(1e-6, 1e-4, 4)
+        return np.mean([vi.solve(F, exact.x0, exact.prox, step=s, **rules).nit for s in firsts])
+
+    plain, fixed, fresh = map(mean_count, (exact.F, lambda y: nearby @ y + q, noisy))
+    assert fresh - plain > abs(fixed - plain)
+
+
 def test_the_error_stays_small_beside_a_move():
     """A renewal removes the error at once, and Anderson's steps feel a much larger jump."""
     plain, fast = twins(200)

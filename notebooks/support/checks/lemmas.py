@@ -82,6 +82,13 @@ def slopes(run: Trace) -> Array:
     return np.sqrt(squares(np.diff(run.Fy, axis=0)) / np.where(moves > 0, moves, np.inf))
 
 
+def both_residuals(problem: vi.Problem, run: Trace) -> tuple[Array, Array]:
+    """For n = 0, 1, …: the paper's r_n, and the natural residual of the same point y_{n+1}."""
+    printed = run.y[1:] - [problem.prox(point) for point in run.x[:-1] - run.Fy[:-1]]
+    natural = run.y[1:] - [problem.prox(point) for point in run.y[1:] - run.Fy[1:]]
+    return np.sqrt(squares(printed)), np.sqrt(squares(natural))
+
+
 def lemma_3_1(run: Trace, factor: float = 0.5) -> Array:
     """‖x_{n+1} − y_{n+1}‖² ≤ (‖x_n − y_n‖² + ‖y_{n+1} − y_n‖²)/2."""
     lag = squares(run.x - run.y)
@@ -143,7 +150,8 @@ class Rule(NamedTuple):
     kappa: float
 
     @property
-    def c(self) -> float:
+    def resting_step(self) -> float:
+        """For L = 1."""
         return float(np.sqrt((self.rho - 1) / self.kappa))
 
 
@@ -156,13 +164,13 @@ def closed_form(r: float) -> Rule:
 
 def resting_step(r: float) -> float:
     """The τL at which aPRG-adp's rule rests when every L_n equals L."""
-    return closed_form(r).c
+    return closed_form(r).resting_step
 
 
 def lemma_4_2(run: Trace, rule: Rule, L: float) -> Array:
-    """τ_{−1} + … + τ_N ≥ cN/L − 1/(2κL²τ_0)."""
+    """τ_{−1} + … + τ_N ≥ Nτ_rest − 1/(2κL²τ_0)."""
     total, first = run.step[0] + np.cumsum(run.step), run.step[0]
-    return total - rule.c * np.arange(len(total)) / L + 1 / (2 * rule.kappa * L * L * first)
+    return total - rule.resting_step * np.arange(len(total)) / L + 1 / (2 * rule.kappa * L * L * first)
 
 
 def holds(slack: Array, run: Trace) -> bool:

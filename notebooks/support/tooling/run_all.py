@@ -29,9 +29,9 @@ from vi_core.study.records import RecordError
 
 ROOT = Path(__file__).resolve().parents[3]
 OUT = Path("build", "reproduce")
-# The audit reports on the runs that the experiments have just computed, so it waits for those.
-EXPERIMENTS, AUDIT = ("04", "05", "06"), "07"
-SLOWEST_FIRST = (*EXPERIMENTS, "14", "08", "12", "10", "13", AUDIT)
+# The audit and the report judge the runs that the experiments have just computed, so they wait for those.
+EXPERIMENTS, AUDIT, REPORT = ("04", "05", "06"), "07", "15"
+SLOWEST_FIRST = (*EXPERIMENTS, "14", "08", "12", "10", "13", AUDIT, REPORT)
 
 
 @dataclass
@@ -113,7 +113,7 @@ def run(script: Path, scratch: Path, after: Iterable[Future[Findings]], replace:
     stamp = pairs.stamp_of(source), stamps.of_code(ROOT)
     (drawn := scratch / script.stem).mkdir()
     notebook, warnings = tidy(execute(source, drawn, scratch), source)
-    if script.name[:2] == AUDIT:
+    if script.name[:2] == REPORT:
         tables.write_csv(scorecard(scratch), drawn / "scorecard.csv")
     shutil.copytree(drawn, ROOT / OUT / "figures", dirs_exist_ok=True)
     pairs.write(notebook, ROOT / OUT / path.name)
@@ -176,10 +176,10 @@ def main(only: str, replace: bool = False, renewed: bool = False) -> None:
     with TemporaryDirectory() as scratch, one_thread(), ThreadPoolExecutor(2) as pool:
         jobs: dict[str, Future[Findings]] = {}
         long_runs = (run for name in PAPERS for run in runs_of(name) if run.archive)
-        unchecked = not renewed and any(script.name[:2] in (*EXPERIMENTS, AUDIT) for script in scripts)
+        unchecked = not renewed and any(script.name[:2] in (*EXPERIMENTS, AUDIT, REPORT) for script in scripts)
         replay: list[Future[Any]] = [pool.submit(archive.replay, long_runs)] if unchecked else []
         for script in scripts:
-            needs = [jobs[name] for name in jobs if name[:2] in EXPERIMENTS and script.name[:2] == AUDIT]
+            needs = [jobs[name] for name in jobs if name[:2] in EXPERIMENTS and script.name[:2] in (AUDIT, REPORT)]
             jobs[script.stem] = pool.submit(run, script, Path(scratch), needs, replace)
         try:
             for job in as_completed([*replay, *jobs.values()]):

@@ -1,49 +1,53 @@
-"""The claims that rest on the markets, HpHard and tomography."""
+"""The paper's claims about the markets, HpHard and tomography."""
 
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from support.checks.claims.rules import (
-    FAILS,
-    HOLDS,
-    NARROWLY,
-    Claims,
-    Fetch,
-    Finding,
-    lead,
-    plain,
-    scatter,
-    tally,
-    weakest,
-)
+from support.checks import lemmas
+from support.checks.claims.rules import MISPRINT, SETTING, Finding, by_reading, entry, judged, results, tally
 from support.display.page import about, name_of, roughly
 
 import vi_core as vi
 from vi_core.paper import archive, tables
 from vi_core.paper.archive import recorded
 from vi_core.paper.protocol import PLOTTED_MARKETS
+from vi_core.paper.published import COUNT_TOLERANCE
 from vi_core.paper.studies import GROWTH_CAPS, runs_of
 from vi_core.study import Results
 from vi_core.study.records import Record
 
-CLAIMS = Claims()
-market, hphard, scan, audit = (
-    partial(CLAIMS.add, name) for name in ("04_nash_cournot", "05_hphard", "06_tomography", "07_audit")
+MARKET, HPHARD, SCAN = "04_nash_cournot.ipynb#", "05_hphard.ipynb#", "06_tomography.ipynb#"
+TABLE_1, CAP = (
+    MARKET + "Table-1:-the-counts-reproduce",
+    MARKET + "The-growth-cap-explains-about-a-third-of-the-lead",
 )
+FIGURE_2, FIGURE_3 = (
+    MARKET + "Figure-2:-r-=-0.1-is-a-good-choice",
+    MARKET + "Figure-3:-aPRG-adp-also-leads-by-the-clock",
+)
+FIGURE_4, FIGURE_7 = (
+    MARKET + "Figure-4:-aPRG-adp-takes-longer-steps",
+    SCAN + "Figure-7:-aPRG-adp-lowers-the-residual-faster",
+)
+TABLE_2 = HPHARD + "Table-2-and-Figure-5:-with-fixed-steps,-the-counts-match-exactly"
+TABLE_3 = HPHARD + "Table-3-and-Figure-6:-with-adaptive-steps,-aPRG-adp-needs-the-least-work"
+SETTINGS = "07_audit.ipynb#Settings-that-differ"
 ADP, SR, AGRAAL, FRB, TFBF = "aPRG-adp", "aPRG-adp-sr", "aGRAAL", "FRB-L", "TFBF-L"
 # The residuals at which two runs of Figure 7 are compared.
 LEVELS = (1e-2, 1e-3, 1e-4, 2e-5)
+# Two counts of aPRG-adp within this factor are alike, as they are when we compare with the tables.
+ALIKE = 1 + COUNT_TOLERANCE["aprg-adp"]
 
 
 def span(values: Any, spec: str = ".2f") -> str:
     return f"{about(np.min(values), spec)} to {about(np.max(values), spec)}"
 
 
-def solved(results: Results, measure: str = "iterations") -> pd.DataFrame:
+def solved(runs: Results, measure: str = "iterations") -> pd.DataFrame:
     """The table of the instances that aGRAAL solves."""
-    table = results.table(measure)
+    table = runs.table(measure)
     return table[table[AGRAAL] < np.inf]
 
 
@@ -52,10 +56,10 @@ def seconds(study: str) -> pd.DataFrame:
     return solved(Results.of(archive.load(run for run in runs_of(study) if run.timed)), "seconds")
 
 
-def by_option(results: Results, option: str) -> pd.DataFrame:
+def by_option(runs: Results, option: str) -> pd.DataFrame:
     """The iterations by instance, with a column for each value of one option."""
-    values = results.frame().groupby("method")[option].first()
-    return results.table("iterations").rename(columns=values.dropna().to_dict())
+    values = runs.frame().groupby("method")[option].first()
+    return runs.table("iterations").rename(columns=values.dropna().to_dict())
 
 
 def iterations_to_levels(run: Record) -> np.ndarray:
@@ -64,278 +68,286 @@ def iterations_to_levels(run: Record) -> np.ndarray:
     return np.array([at.min(initial=np.inf) for at in map(np.float64, reached)])
 
 
-def beats(costs: pd.DataFrame, winners: list[str], losers: list[str]) -> tuple[str, str]:
-    """The verdict on "each winner beats each loser", and the range of the ratios."""
-    ratios = {(winner, loser): costs[loser] / costs[winner] for winner in winners for loser in losers}
-    return weakest(*(lead(values, *pair) for pair, values in ratios.items())), span([*ratios.values()])
+def beats(costs: pd.DataFrame, winners: list[str], losers: list[str]) -> tuple[bool, str]:
+    """Whether each winner costs less than each loser in every row, and the range of the ratios."""
+    ratios = np.array([costs[loser] / costs[winner] for winner in winners for loser in losers])
+    return bool((ratios > 1).all()), span(ratios)
 
 
-def reproduces(study: str, results: Fetch) -> Finding:
+def ends_lower(study: str, winner: str, losers: list[str]) -> bool:
+    """On the instances that no method solves, whether the winner's last residual is the lowest."""
+    unsolved = (results(study).table("iterations") == np.inf).all(axis=1)
+    return beats(results(study).table("residual")[unsolved], [winner], losers)[0]
+
+
+def reproduces(study: str) -> Finding:
     agree = tables.scorecard([results(study)]).verdict == "agrees"
-    return plain(agree.all()), f"{agree.sum()} of its {len(agree)} runs agree with ours."
+    return judged(agree.all()), f"{agree.sum()} of its {len(agree)} runs agree with ours."
 
 
-def longer_steps(pairs: list[list[Record]], where: str) -> Finding:
+def longer_steps(pairs: list[list[Record]]) -> Finding:
     """Each pair holds a run of aPRG-adp and one of aGRAAL."""
-    means = [ours.mean_step / theirs.mean_step for ours, theirs in pairs]
+    least = min(ours.mean_step / theirs.mean_step for ours, theirs in pairs)
     swings = [[np.ptp(np.log10(run.series["first_steps"][100:])) for run in pair] for pair in pairs]
     wider = all(ours > theirs for ours, theirs in swings)
-    sentence = f"{where} the mean step of aPRG-adp is at least {roughly(min(means), '.1f')} times that of aGRAAL."
-    sentence += (
-        f" From iteration 100 to 500, the steps of aPRG-adp span a {'wider' if wider else 'narrower'} range."
-    )
-    return weakest(lead(means, ADP, AGRAAL), plain(wider)), sentence
+    sentence = f"Its mean step is at least {roughly(least, '.1f')} times aGRAAL's."
+    sentence += f" From iteration 100 to 500, its steps span a {'wider' if wider else 'narrower'} range."
+    return judged(least > 1 and wider), sentence
 
 
 def held_at_the_cap(runs: list[Record]) -> Finding:
     growths = np.concatenate([run.series["first_steps"][1:] / run.series["first_steps"][:-1] for run in runs])
     share = np.isclose(growths, 10 / 9, rtol=1e-3).mean()  # A record keeps four digits.
-    return plain(share > 0.5), f"{about(100 * share)}% of aGRAAL's first 500 steps grow by exactly the cap."
+    return (
+        judged(share > 0.5),
+        f"{about(100 * share)}% of aGRAAL's first 500 steps grow by exactly the cap. We read “largely” as more than half.",
+    )
 
 
-def cap_explains_the_gap(results: Fetch) -> Finding:
-    """The cap is the primary reason if it makes most of aPRG-adp's lead, taken as a product of factors."""
-    counts = by_option(recorded("growth-cap").where(problem="nash_cournot"), "rho")
-    rival, free, capped = counts[AGRAAL], counts[ADP], counts[GROWTH_CAPS[0]]
-    shares = np.log(capped / free) / np.log(rival / free)
-    whole, left = (" and ".join(f"{value:.1f}" for value in rival / ours) for ours in (free, capped))
-    return plain(
-        shares.min() > 0.5
-    ), f"On two markets aPRG-adp leads by {whole} times. Held to aGRAAL's growth cap, aPRG still leads by {left}."
-
-
-def plotted(results: Fetch) -> list[list[Record]]:
+def plotted() -> list[list[Record]]:
     return [
         [results("table1").one(m=m, seed=s, method=name) for name in (ADP, AGRAAL)] for m, s in PLOTTED_MARKETS
     ]
 
 
-@market("§5.2", "The market's F is monotone")
-def _(results: Fetch) -> Finding:
-    problem, rng = vi.problems.nash_cournot(20, 1), np.random.default_rng(0)
-
-    def least_eigenvalue(q: np.ndarray) -> float:
-        moves = np.diag(1e-4 * q)
-        J = np.array([problem.F(q + move) - problem.F(q - move) for move in moves]).T / (2e-4 * q)
-        return float(np.linalg.eigvalsh(J + J.T)[0])
-
-    outcomes = (least_eigenvalue(10 ** rng.uniform(-2, 2, 20)) > 0 for _ in range(100))
-    return tally(outcomes, "random supplies of 20 firms, by the eigenvalues of the Jacobian's symmetric part")
-
-
-@market("§1, assumption C3", "The market meets the assumption that F is locally Lipschitz")
-def _(results: Fetch) -> Finding:
-    problem = vi.problems.nash_cournot(500, 2)
-    firm = np.eye(500)[problem.data["beta"].argmax()]
-    near, nearer = (np.linalg.norm(problem.F(1 - firm + h * firm) - problem.F(1 - firm)) / h for h in (1e-4, 1e-8))
+@entry(FIGURE_2, "§1.2", "r = 0.1 is a suitable choice on all the tested problems.")
+def _() -> Finding:
+    counts = pd.concat(by_option(recorded(study), "r") for study in ("figure2", "choice-of-r"))
+    ratios = counts[0.1] / counts.min(axis=1)
     sentence = (
-        f"From a firm's output of 0, the slope is {near:.0e} over a distance of 1e-4, and {nearer:.0e} over 1e-8."
+        f"On {len(ratios)} instances from the three experiments, it takes at most {ratios.max():.2f} times the"
     )
-    return plain(np.isclose(near, nearer, rtol=0.5)), sentence
+    return judged(
+        ratios.max() <= ALIKE
+    ), f"{sentence} iterations of the best of Figure 2's values. We allow {ALIKE}."
 
 
-market("§5.2", "Table 1 can be reproduced")(partial(reproduces, "table1"))
+@entry(CAP, "§4.1, Remark 4.1", "A larger growth cap may make the simpler rule faster.")
+def _() -> Finding:
+    counts = by_option(recorded("growth-cap"), "rho")
+    gains, losses = (counts[GROWTH_CAPS[end]] / counts[GROWTH_CAPS[1]] for end in (0, -1))
+    sentence = f"Raising the cap from 10/9 to 1.25 makes it {span(gains)} times faster."
+    return judged(
+        gains.max() > 1
+    ), f"{sentence} But a cap of 1.45 takes {span(losses)} times as many iterations as 1.25."
 
 
-@market("§5.2", "aPRG-adp is sensitive to r")
-def _(results: Fetch) -> Finding:
+@entry(TABLE_3, "§4.1, Remark 4.1", "aPRG-adp outperforms the simpler rule, aPRG-adp-sr.")
+def _() -> Finding:
+    # The scans are from the records, as their smallest margins are within what rounding changes.
+    scans = {name: iterations_to_levels(recorded("tomography").one(method=name)) for name in (ADP, SR)}
+    on_scans = pd.concat([pd.DataFrame(scans), recorded("noise-draws").table("iterations")])
+    counts = solved(results("table1")), solved(results("table3")), on_scans
+    held, ratios = zip(*(beats(each, [ADP], [SR]) for each in counts), strict=True)
+    sentence = (
+        "The simpler rule takes {} times as many iterations on the markets, {} on HpHard, and {} on four scans."
+    )
+    return judged(all(held)), sentence.format(*ratios)
+
+
+by_reading(
+    SETTINGS,
+    "§5.2, Table 1",
+    "A run stops when the residual rₙ is small.",
+    SETTING,
+    "the authors' code stops on the natural residual, which is the sounder test. On a market, rₙ can stop a run too early.",
+)
+
+
+@entry(FIGURE_2, "§5.2, Figure 2", "aPRG-adp is sensitive to r.")
+def _() -> Finding:
     counts = results("figure2").table("iterations")
     ratios = counts.max(axis=1) / counts.min(axis=1)
-    return lead(
-        ratios, ADP, ADP
-    ), f"In Figure 2 the worst r takes {span(ratios, '.1f')} times the iterations of the best."
+    return judged(
+        ratios.min() > ALIKE
+    ), f"The worst r takes {span(ratios, '.1f')} times the iterations of the best. We ask for more than {ALIKE}."
 
 
-@market("§5.2", "aPRG-adp substantially outperforms the other methods")
-def _(results: Fetch) -> Finding:
-    counts = solved(results("table1"))
-    verdict, ratios = beats(counts, [ADP], [FRB, AGRAAL])
-    return (
-        verdict,
-        f"On the {len(counts)} solved markets, FRB-L and aGRAAL take {ratios} times as many iterations.",
-    )
+entry(TABLE_1, "§5.2, Table 1", "The counts and residuals can be reproduced.")(partial(reproduces, "table1"))
 
 
-@market("§5.2", "aPRG-adp's iterations and time are roughly half of aGRAAL's")
-def _(results: Fetch) -> Finding:
-    counts, times = (f[ADP] / f[AGRAAL] for f in (solved(results("table1")), seconds("table1")))
-    at_most_half = max(counts.median(), times.median()) <= scatter(ADP, AGRAAL) / 2
-    return plain(
-        at_most_half
-    ), f"aPRG-adp needs {span(counts)} of the iterations, and {span(times)} of the recorded time."
-
-
-@market("§5.2", "FRB-L needs fewer iterations than aGRAAL")
-def _(results: Fetch) -> Finding:
-    verdict, ratios = beats(solved(results("table1")), [FRB], [AGRAAL])
-    return verdict, f"aGRAAL takes {ratios} times as many."
-
-
-@market("§5.2", "FRB-L makes about one extra trial per iteration, and so takes more time than aGRAAL")
-def _(results: Fetch) -> Finding:
-    trials = results("table1").where(method=FRB).frame().eval("rejected / iterations")
-    verdict, ratios = beats(seconds("table1"), [AGRAAL], [FRB])
-    sentence = f"FRB-L makes {np.mean(trials):.2f} extra trials per iteration, and takes {ratios} times aGRAAL's recorded time."
-    return weakest(verdict, plain((np.round(trials) == 1).all())), sentence
-
-
-@market("§5.2", "TFBF-L does not finish within the iteration limit")
-def _(results: Fetch) -> Finding:
+@entry(FIGURE_3, "§5.2, Table 1", "TFBF-L does not finish within the iteration limit.")
+def _() -> Finding:
     return tally(results("table1").table()[TFBF] == np.inf, "markets")
 
 
-@market("§5.2", "On all the markets, aPRG-adp-sr is worse than aPRG-adp")
-def _(results: Fetch) -> Finding:
-    verdict, ratios = beats(solved(results("table1")), [ADP], [SR])
-    return verdict, f"On the solved markets, aPRG-adp-sr takes {ratios} times as many iterations."
-
-
-@market("§5.2", "On all the markets, aPRG-adp-sr is only marginally worse")
-def _(results: Fetch) -> Finding:
+@entry(
+    TABLE_1, "§5.2, Table 1", "On all the markets, aPRG-adp-sr is comparable to aPRG-adp, but marginally worse."
+)
+def _() -> Finding:
     counts = solved(results("table1"))
-    gaps, yardstick = counts[SR] / counts[ADP], (counts[AGRAAL] / counts[FRB]).max()
-    sentence = f"aPRG-adp-sr takes {about(gaps.median(), '.2f')} times as many iterations in the median, but"
-    sentence += f" {about(gaps.max(), '.2f')} times as many on {name_of(gaps.idxmax())}. Between aGRAAL and FRB-L, the paper"
-    sentence += f" treats a factor of at most {about(yardstick, '.2f')} as a real lead."
-    return plain(gaps.max() < yardstick), sentence
+    gaps = counts[SR] / counts[ADP]
+    sentence = f"It takes {about(gaps.median(), '.2f')} times as many iterations in the median, and {about(gaps.max(), '.2f')}"
+    sentence += f" times as many on the easy market {name_of(gaps.idxmax())}. We test “worse”, and leave “marginally” to you."
+    return judged(gaps.min() > 1 and ends_lower("table1", ADP, [SR])), sentence
 
 
-@market("§5.2", "The steps rise and fall in a cycle that recurs")
-def _(results: Fetch) -> Finding:
-    rising = [np.diff(run.series["first_steps"]) > 0 for pair in plotted(results) for run in pair]
+@entry(TABLE_1, "§5.2, Table 1, Figure 3", "aPRG-adp is substantially ahead of the other methods.")
+def _() -> Finding:
+    held, ratios = beats(counts := solved(results("table1")), [ADP], [FRB, AGRAAL])
+    sentence = f"On the {len(counts)} solved markets, FRB-L and aGRAAL take {ratios} times as many iterations."
+    return judged(held and ends_lower("table1", ADP, [FRB, AGRAAL])), sentence
+
+
+@entry(FIGURE_3, "§5.2, Table 1, Figure 3", "aPRG-adp needs roughly half of aGRAAL's iterations and time.")
+def _() -> Finding:
+    counts, times = (f[ADP] / f[AGRAAL] for f in (solved(results("table1")), seconds("table1")))
+    sentence = f"It needs {span(counts)} of the iterations and, when timed in turns, {span(times)} of the time."
+    return judged(
+        max(counts.median(), times.median()) <= 1 / 2
+    ), f"{sentence} We ask for half or less in the median."
+
+
+@entry(
+    TABLE_1,
+    "§5.2, Table 1",
+    "FRB-L needs fewer iterations than aGRAAL, but makes about one extra trial in each, and so takes more time.",
+)
+def _() -> Finding:
+    trials = results("table1").where(method=FRB).frame().eval("rejected / iterations")
+    fewer, counts = beats(solved(results("table1")), [FRB], [AGRAAL])
+    slower, times = beats(seconds("table1"), [AGRAAL], [FRB])
+    sentence = (
+        f"aGRAAL takes {counts} times as many iterations. FRB-L makes {np.mean(trials):.2f} extra trials in each,"
+    )
+    return judged(
+        fewer and slower and (np.round(trials) == 1).all()
+    ), f"{sentence} and takes {times} times as long."
+
+
+@entry(FIGURE_4, "§5.2, Figure 4", "The steps rise and fall in a cycle that recurs.")
+def _() -> Finding:
+    rising = [np.diff(run.series["first_steps"]) > 0 for pair in plotted() for run in pair]
     peaks = [(up[:-1] & ~up[1:]).sum() for up in rising]
-    return plain(
-        min(peaks) > 1
-    ), f"The four runs of Figure 4 have {min(peaks)} to {max(peaks)} peaks in 500 steps."
+    return judged(min(peaks) > 1), f"Its four runs have {min(peaks)} to {max(peaks)} peaks in 500 steps."
 
 
-market("§5.2", "aPRG-adp takes longer steps than aGRAAL, over a wider range")(
-    lambda results: longer_steps(plotted(results), "In Figure 4")
+entry(FIGURE_4, "§5.2, Figure 4", "aPRG-adp's steps have a wider range than aGRAAL's, and in time are longer.")(
+    lambda: longer_steps(plotted())
 )
-market("§5.2", "aGRAAL's steps are largely restricted by its growth cap")(
-    lambda results: held_at_the_cap([theirs for _, theirs in plotted(results)])
+entry(FIGURE_4, "§5.2, Figure 4", "aGRAAL's steps are largely held back by its growth cap.")(
+    lambda: held_at_the_cap([theirs for _, theirs in plotted()])
 )
-market("§5.2", "aGRAAL's growth cap is the primary reason for its slowness")(cap_explains_the_gap)
 
 
-@market("§4.1, Remark 4.1", "A larger growth cap may improve aPRG")
-def _(results: Fetch) -> Finding:
-    counts = by_option(recorded("growth-cap"), "rho")
-    gains, losses = (counts[GROWTH_CAPS[end]] / counts[GROWTH_CAPS[1]] for end in (0, -1))
-    sentence = f"Raising the cap from 10/9 to 1.25 makes aPRG {span(gains)} times faster."
-    sentence += f" But a cap of 1.45 takes {span(losses)} times as many iterations as 1.25."
-    return plain(gains.max() > scatter(SR, SR)), sentence
+@entry(CAP, "§5.2, Figure 4", "aGRAAL's growth cap is the primary reason why it is slower.")
+def _() -> Finding:
+    counts = by_option(recorded("growth-cap").where(problem="nash_cournot"), "rho")
+    whole, left = counts[AGRAAL] / counts[ADP], counts[AGRAAL] / counts[GROWTH_CAPS[0]]
+    sentence = f"On two markets aPRG-adp leads by a factor of {whole.mean():.1f}. Held to aGRAAL's cap, aPRG still leads by {left.mean():.1f}."
+    return judged(
+        (whole / left > left).all()
+    ), f"{sentence} We read “primary” as a larger factor than all the rest."
 
 
-@hphard("§5.3", "M is positive semidefinite")
-def _(results: Fetch) -> Finding:
+@entry(HPHARD + "A-dense-matrix,-made-of-three-parts", "§5.3", "HpHard's matrix M is positive semidefinite.")
+def _() -> Finding:
     drawn = (vi.problems.hphard(m, as_written=flag).data["M"] for m in (200, 500) for flag in (True, False))
     return tally((np.linalg.eigvalsh(M + M.T)[0] >= 0 for M in drawn), "matrices tried, as written and as run")
 
 
-hphard("§5.3", "Table 2 can be reproduced")(partial(reproduces, "table2"))
-hphard("§5.3", "Table 3 can be reproduced")(partial(reproduces, "table3"))
+@entry(
+    SETTINGS,
+    "§5.3, Table 2, Table 3",
+    "M has a diagonal part from (0, 0.3) and a skew-symmetric part, and aPRG's fixed step is 0.99/‖M‖.",
+)
+def _() -> Finding:
+    written = vi.problems.hphard(200, "C2", as_written=True)
+    size, spectral = np.linalg.norm(written.data["M"]), recorded("written2").one(m=200, method="aprg")
+    relative = {"step": 0.99 / size, "tol": 1e-6 * (1 + size), "max_iter": 100_000}
+    frobenius = vi.solve(written.F, written.x0, written.prox, method="aprg", **relative)
+    row = results("table2").one(m=200, method="aprg").published
+    assert row is not None and frobenius.success
+    sentence = f"On C2 200, aPRG then takes {spectral.iterations:,} iterations, or {frobenius.nit:,} if ‖M‖ is the Frobenius norm."
+    sentence += f" Table 2 has {row.iterations:,}, which the settings in the authors' code give."
+    return judged(row.iterations in (spectral.iterations, frobenius.nit), SETTING), sentence
 
 
-@hphard("§5.3", "With the paper's fixed steps, aPRG outperforms PRG and GRAAL")
-def _(results: Fetch) -> Finding:
-    counts = results("table2").table("iterations")
-    ended = (counts < np.inf).all(axis=1)
-    verdict, ratios = beats(counts[ended], ["aPRG"], ["PRG", "GRAAL"])
-    lowest = (results("table2").table("residual")[~ended].idxmin(axis=1) == "aPRG").all()
-    sentence = f"PRG and GRAAL take {ratios} times as many iterations."
-    sentence += (
-        f" Where all three reach the iteration limit, aPRG's residual is {'' if lowest else 'not '}the lowest."
+@entry(SETTINGS, "§5.3", "On HpHard, the zeros of rₙ are the solutions.")
+def _() -> Finding:
+    ratios = []
+    for problem in vi.problems.hphard(200, "C1"), vi.problems.hphard(200, "C2"):
+        run = lemmas.trace(problem, 20_000, tol=1e-6)
+        ratios += list(np.divide(*lemmas.both_residuals(problem, run)))
+    sentence = (
+        f"Along two runs of aPRG-adp, rₙ is never below {roughly(min(ratios), '.1f')} times the natural residual."
     )
-    return weakest(verdict, plain(lowest)), sentence
+    return judged(
+        min(ratios) > 0
+    ), f"{sentence} It would vanish everywhere at a step of 1, but HpHard's steps are far shorter."
 
 
-@hphard("§5.3", "TFBF-L and FRB-L need fewer iterations than aGRAAL")
-def _(results: Fetch) -> Finding:
-    verdict, ratios = beats(solved(results("table3")), [TFBF, FRB], [AGRAAL])
-    return verdict, f"aGRAAL takes {ratios} times as many."
+entry(TABLE_2, "§5.3, Table 2", "The counts and residuals can be reproduced.")(partial(reproduces, "table2"))
 
 
-@hphard("§5.3", "The methods without a line search have a distinct advantage in time")
-def _(results: Fetch) -> Finding:
-    verdict, ratios = beats(seconds("table3"), [AGRAAL, ADP, SR], [TFBF, FRB])
-    return verdict, f"In Figure 6 the line searches take {ratios} times as long."
+@entry(TABLE_2, "§5.3, Table 2, Figure 5", "With the given fixed steps, aPRG outperforms PRG and GRAAL.")
+def _() -> Finding:
+    held, ratios = beats(results("table2").table("iterations").query("aPRG < inf"), ["aPRG"], ["PRG", "GRAAL"])
+    return judged(
+        held and ends_lower("table2", "aPRG", ["PRG", "GRAAL"])
+    ), f"They take {ratios} times as many iterations."
 
 
-@hphard("§5.3", "aPRG-adp and aPRG-adp-sr are the fastest by a pronounced margin")
-def _(results: Fetch) -> Finding:
-    verdict, ratios = beats(seconds("table3"), [ADP, SR], [AGRAAL])
-    return verdict, f"In Figure 6 aGRAAL takes {ratios} times as long as they do."
+entry(TABLE_3, "§5.3, Table 3", "The counts can be reproduced.")(partial(reproduces, "table3"))
 
 
-@hphard("§4.1, Remark 4.1", "aPRG-adp outperforms aPRG-adp-sr on HpHard")
-def _(results: Fetch) -> Finding:
-    verdict, ratios = beats(solved(results("table3")), [ADP], [SR])
-    return verdict, f"aPRG-adp-sr takes {ratios} times as many iterations."
+@entry(
+    TABLE_3,
+    "§5.3, Table 3, Figure 6",
+    "The line searches need fewer iterations than aGRAAL, but distinctly more time than the methods without one.",
+)
+def _() -> Finding:
+    fewer, counts = beats(solved(results("table3")), [TFBF, FRB], [AGRAAL])
+    slower, times = beats(seconds("table3"), [AGRAAL, ADP, SR], [TFBF, FRB])
+    return judged(
+        fewer and slower
+    ), f"aGRAAL takes {counts} times as many iterations. In Figure 6 they take {times} times as long."
 
 
-@scan("§5.4", "F = I − T is monotone")
-def _(results: Fetch) -> Finding:
+@entry(TABLE_3, "§5.3, Table 3, Figure 6", "The lead of aPRG-adp and aPRG-adp-sr is especially marked.")
+def _() -> Finding:
+    held, ratios = beats(seconds("table3"), [ADP, SR], [AGRAAL])
+    return judged(held), f"In Figure 6 the next best, aGRAAL, takes {ratios} times as long."
+
+
+by_reading(
+    SCAN + "Averaged-projections-give-a-monotone-operator",
+    "§5.4, Figure 7",
+    "T is the mean of n projections, where n is the number of pixels.",
+    MISPRINT,
+    "there is one projection for each of the m measurements, so n should be m.",
+)
+
+
+@entry(SCAN + "Averaged-projections-give-a-monotone-operator", "§5.4", "F = I − T is monotone.")
+def _() -> Finding:
     F = vi.problems.tomography(16, 8).F
     J = np.array([(F(pixel.reshape(16, 16)) - F(np.zeros((16, 16)))).ravel() for pixel in np.eye(256)])
     values = np.linalg.eigvalsh(J + J.T) / 2
     sentence = f"For 16 × 16 pixels, the eigenvalues of its matrix run from {round(values[0], 12) + 0:g} to {values[-1]:.2f}."
-    return plain(values[0] > -1e-12), sentence
+    return judged(values[0] > -1e-12), sentence
 
 
-@scan("§5.4", "aPRG-adp converges faster than aGRAAL")
-def _(results: Fetch) -> Finding:
+@entry(FIGURE_7, "§5.4, Figure 7", "aPRG-adp converges faster than aGRAAL.")
+def _() -> Finding:
     ours, theirs = (iterations_to_levels(results("tomography").one(method=name)) for name in (ADP, AGRAAL))
     sentence = (
         f"To a residual of 1e-4, aPRG-adp takes {roughly(ours[2])} iterations, and aGRAAL {roughly(theirs[2])}."
     )
-    return lead(theirs / ours, ADP, AGRAAL), sentence
+    return judged((ours < theirs).all()), sentence
 
 
-@scan("§4.1, Remark 4.1", "aPRG-adp outperforms aPRG-adp-sr on tomography")
-def _(results: Fetch) -> Finding:
-    # From the records, as the smallest margins are within what rounding changes.
-    ours, theirs = (iterations_to_levels(recorded("tomography").one(method=name)) for name in (ADP, SR))
-    draws = recorded("noise-draws").table("iterations")
-    again = draws[SR] / draws[ADP]
-    listed = [", ".join(f"{count:.0f}" for count in counts) for counts in (ours, theirs)]
-    sentence = f"To residuals of 1e-2, 1e-3, 1e-4 and 2e-5, the recorded runs take {listed[0]} iterations against {listed[1]}."
-    sentence += f" With three other draws of the noise, aPRG-adp-sr takes {again.min():.2f} to {again.max():.2f} times as many to 2e-5."
-    return lead([*theirs / ours, *again], ADP, SR), sentence
-
-
-scan("§5.4", "aPRG-adp takes longer steps than aGRAAL, over a wider range")(
-    lambda results: longer_steps([[results("tomography").one(method=m) for m in (ADP, AGRAAL)]], "In Figure 7")
+entry(FIGURE_7, "§5.4, Figure 7", "aPRG-adp's steps have a wider range than aGRAAL's, and are longer.")(
+    lambda: longer_steps([[results("tomography").one(method=name) for name in (ADP, AGRAAL)]])
 )
-scan("§5.4", "aGRAAL's steps are largely constrained by its growth cap")(
-    lambda results: held_at_the_cap([results("tomography").one(method=AGRAAL)])
+entry(FIGURE_7, "§5.4, Figure 7", "aGRAAL's steps are largely held back by its growth cap.")(
+    lambda: held_at_the_cap([results("tomography").one(method=AGRAAL)])
 )
 
 
-@scan("§5.4", "aGRAAL's growth cap degrades its performance")
-def _(results: Fetch) -> Finding:
+@entry(CAP, "§5.4, Figure 7", "aGRAAL's growth cap makes it slower.")
+def _() -> Finding:
     counts = by_option(recorded("growth-cap").where(problem="tomography", method="aprg-adp-sr"), "rho").iloc[0]
     capped, usual = counts[GROWTH_CAPS[0]], counts[11 / 8]
-    sentence = (
-        f"With aGRAAL's growth cap, aPRG-adp-sr takes {capped} iterations to 1e-4. With its own it takes {usual},"
-    )
-    return lead(
-        [capped / counts.min()], SR, SR
-    ), f"{sentence} and with the best cap {counts.min()}. This is indirect: aGRAAL's own cap was not varied."
-
-
-@audit("§1.2", "r = 0.1 is a proper choice for all the tested problems")
-def _(results: Fetch) -> Finding:
-    counts = pd.concat(by_option(recorded(study), "r") for study in ("figure2", "choice-of-r"))
-    ratios = counts[0.1] / counts.min(axis=1)
-    sentence = f"On {len(ratios)} instances of the market, HpHard and tomography, r = 0.1 takes at most {ratios.max():.2f} times"
-    sentence += " the iterations of the best of the paper's six values. The rotation prefers a larger r."
-    on_a_par = ratios <= scatter(ADP, ADP)
-    return HOLDS if on_a_par.all() else NARROWLY if on_a_par.mean() > 0.5 else FAILS, sentence
-
-
-@audit("§5.3", "HpHard as the text describes it gives Table 2")
-def _(results: Fetch) -> Finding:
-    written, run = (results(study).table("iterations").stack() for study in ("written2", "table2"))
-    written = written.droplevel("as_written")
-    return tally(written == run[written.index], "runs tried")
+    sentence = f"Held to that cap, aPRG-adp-sr takes {capped} iterations to 1e-4, in place of {usual}."
+    return judged(capped > usual), f"{sentence} This is indirect, as we did not vary aGRAAL's own cap here."
