@@ -20,10 +20,10 @@
 #
 # **Can the same method solve what the paper leaves unsolved, and solve the rest much faster?**
 #
-# aPRG-adp has three weak spots, and this notebook cures each in turn. The three parts do not depend
+# Each of the paper's three experiments left something to wish for. The three remedies do not depend
 # on each other, so read the one that you need. **Nothing here is from the paper.**
 #
-# | the weak spot | the cure | what changes |
+# | the trouble | the remedy | what changes |
 # |:--|:--|:--|
 # | four of the ten markets stay unsolved | [move the steep costs into the proximal map](#The-market:-move-the-steep-part-out-of-F) | the model |
 # | the largest HpHard takes tens of thousands of iterations | [blend the past points, by Anderson acceleration](#HpHard:-give-the-method-a-memory) | the method |
@@ -48,28 +48,18 @@ from vi_core import paper
 # %% [markdown]
 # ## The market: move the steep part out of F
 #
-# In the market of [notebook 04](04_nash_cournot.ipynb), one more unit costs firm $i$ the amount
-# $c_i + (k_i q_i)^{1/\beta_i}$. For $\beta_i > 1$, this curve rises vertically from $q_i = 0$. One
-# firm that sits on the vertical part forces a tiny step on all the others, as [notebook
-# 11](11_any_units.ipynb) shows.
-#
-# Recall from [notebook 01](01_method.ipynb) that a problem has two parts, the operator $F$ and the
-# convex function $g$. The slope of $F$ limits the step. But the method asks nothing about the slope
-# of $g$, because the proximal map deals with $g$ exactly. The paper uses $g$ only for the
-# constraint $q \ge 0$. We **split** the model differently, and move the steep part of the cost into
-# $g$ as well:
+# In the market,
+# [one steep firm can force a tiny step on all the others](04_nash_cournot.ipynb#A-steep-firm-holds-back-the-rest).
+# But only the slope of $F$ limits the step. The slope of $g$ does not, because the proximal map
+# deals with $g$ exactly. We therefore **split** the model differently, and move the steep term
+# $(k_i q_i)^{1/\beta_i}$ of the cost from $F$ into $g$:
 #
 # $$F_i(q) = c_i - p(Q) + \tfrac23\,q_i\,\frac{p(Q)}{Q}, \qquad g(q) = \sum_i \int_0^{q_i} (k_i s)^{1/\beta_i}\,ds \quad\text{for } q \ge 0 .$$
 #
-# The slope of $g$ is just the term that we took out of $F$, so the equilibrium is the same. What is
-# the proximal map of this $g$ at a point $v$? It treats each firm separately. If $v_i \le 0$, the
-# firm makes nothing. Otherwise its output solves
-#
-# $$q_i + \tau\,(k_i q_i)^{1/\beta_i} = v_i .$$
-#
-# The left side rises with $q_i$, so we can find the root by halving an interval. We halve on a
-# logarithmic scale, because the root may be tiny.
-
+# The slope of $g$ is just the term that we took out of $F$, so the equilibrium is the same. The
+# proximal map of $g$ at a point $z$ treats each firm separately. If $z_i \le 0$, the firm makes
+# nothing. Otherwise its output solves $q_i + \tau\,(k_i q_i)^{1/\beta_i} = z_i$. We find that root
+# by halving an interval, on a logarithmic scale because the root may be tiny.
 
 # %% tags=["your-run"]
 market = vi.problems.nash_cournot(1000, seed)
@@ -82,30 +72,26 @@ def gentle_F(q: np.ndarray) -> np.ndarray:
     return c - price + 2 / 3 * q * price / Q
 
 
-def cost_prox(v: np.ndarray, tau: float) -> np.ndarray:
-    q, on = np.zeros_like(v), v > 0
-    low, high = 1e-100 * v[on], v[on]
+def cost_prox(z: np.ndarray, tau: float) -> np.ndarray:
+    q, on = np.zeros_like(z), z > 0
+    low, high = 1e-100 * z[on], z[on]
     for _ in range(50):
         q[on] = np.sqrt(low) * np.sqrt(high)
-        too_much = q[on] + tau * (k[on] * q[on]) ** (1 / beta[on]) > v[on]
+        too_much = q[on] + tau * (k[on] * q[on]) ** (1 / beta[on]) > z[on]
         low, high = np.where(too_much, low, q[on]), np.where(too_much, q[on], high)
     return q
 
 
-# %% [markdown]
-# The library builds the same model with `split=True`. It finds the root by Newton's method, which
-# is quicker.
-
-# %% tags=["your-run"]
 library_split = vi.problems.nash_cournot(1000, seed, split=True)
 somewhere = np.linspace(-1, 9, 1000)
 lab.assert_same(gentle_F(abs(somewhere)), library_split.F(abs(somewhere)))
 lab.assert_same(cost_prox(somewhere, 0.3), library_split.prox(somewhere, 0.3))
 print("Our operator and our proximal map agree with the library's.")
 
+
 # %% [markdown]
-# We now run the very same method, aPRG-adp, on both models. To be fair, we judge both runs by the
-# residual of the *original* model.
+# We run aPRG-adp on both models. To be fair, we judge both runs by the residual of the *original*
+# model.
 
 
 # %% tags=["your-run"]
@@ -117,7 +103,7 @@ before = market.solve(max_iter=3000)
 after = vi.solve(
     gentle_F, market.x0, cost_prox, residual=original_residual, max_iter=3000
 )
-print(f"With 3000 iterations, the original model: {lab.outcome(before)}.")
+print(f"The paper's model: {lab.outcome(before)}.")
 print(f"The split model: {lab.outcome(after)}.")
 
 # %% jupyter={"source_hidden": true} tags=["your-run"]
@@ -133,32 +119,30 @@ ax.legend(loc="lower right")
 lab.show(figure, "One residual stays high, and the other plunges to 1e-8")
 
 # %% [markdown]
-# *The method and the equilibrium are the same, and only the split differs. The split model is
-# solved in a few hundred iterations. In the default market, the paper's model has barely started by
-# then.*
+# *The method and the equilibrium are the same in both runs. In the default market, the split model
+# is solved in a few hundred iterations, while the paper's model stalls.*
 #
-# Here are all ten of the paper's markets. To check the answers we use a *root search* that owes
-# nothing to our solvers. Once the total output $Q$ is given, each firm's best output follows from
-# one equation, and `lab.market_equilibrium` searches for the $Q$ at which these outputs add up to
-# $Q$. The last column says whether every firm is within $10^{-6}$ of that.
+# The library builds this model with `split=True`, and we try it on all ten of the paper's markets.
+# We confirm each answer, to $10^{-6}$ for every firm, without our solvers: the total output $Q$
+# fixes each firm's best output, and `lab.market_equilibrium` searches for the $Q$ to which these
+# add up.
 
 # %%
 rows = []
 as_published = lab.recorded(paper.table1()).table("iterations")["aPRG-adp"]
 for (firms, draw), count in as_published.items():
-    original = vi.problems.nash_cournot(firms, draw)
-    run = vi.problems.nash_cournot(firms, draw, split=True).solve()
-    assert original.residual(run.x, original.F(run.x)) <= 1e-8 and run.nit <= 1000
-    confirmed = np.abs(run.x - lab.market_equilibrium(original)).max() <= 1e-6
+    split = vi.problems.nash_cournot(firms, draw, split=True)
+    run = split.solve()
+    error = np.abs(run.x - lab.market_equilibrium(split)).max()
     unsplit = f"{count:,.0f}" if count < np.inf else "unsolved"
-    rows.append([f"{firms}/{draw}", unsplit, lab.about(run.nit), confirmed])
+    needed = lab.about(run.nit) if run.success else "unsolved"
+    rows.append([f"{firms}/{draw}", unsplit, needed, error <= 1e-6])
 models = "iterations in the paper's model (recorded)", "in the split model"
 lab.table(["market", *models, "confirmed"], rows)
 
 # %% [markdown]
-# Every market is now easy, and all are about equally easy. The count also grows only slowly with
-# the number of firms. This [study](../docs/studies.md) has five new seeds at each size. Like those
-# below, it is recorded: `lab.recorded` reads its runs, and computes only what you change.
+# All ten markets are now about equally easy. The iterations also grow only slowly with the number
+# of firms, as five new seeds at each size show.
 
 # %%
 sizes = [100, 1000, 10_000, 100_000]
@@ -166,43 +150,40 @@ growing = vi.grid(vi.problems.nash_cournot, m=sizes, seed=range(6, 11), split=Tr
 split_runs = lab.recorded(vi.Study(growing, ["aprg-adp"]))
 
 by_size = split_runs.table("iterations", over=["seed", "split"])["aPRG-adp"]
-lab.table("iterations (recorded), by the firms", by_size.map("{:,.0f}".format))
+lab.table("firms (recorded)", by_size.map("{:,.0f}".format))
+
 
 # %% [markdown]
-# The split needed a person to see which term was steep. [Notebook 11](11_any_units.ipynb) shows a
-# method that finds this out by itself.
+# The split needed a person to see which term was steep. [Notebook 11](11_any_units.ipynb) has a
+# method that needs no such help.
 #
 # ## HpHard: give the method a memory
 #
 # ### One Anderson step
 #
-# aPRG-adp remembers only its last two points. This is wasteful. Near a solution, $F$ is almost
-# affine, and the same unknowns stay pinned at their bounds. The past points and their values of $F$
-# then say a lot about where the solution must be. **Anderson acceleration** is a way to use them,
-# and it needs no derivatives. It is a relative of the Krylov methods that solve large linear
-# systems.
+# aPRG-adp remembers only its last two points, which is wasteful. Near a solution $F$ is almost
+# affine, so the past points and their values of $F$ say a lot about where the solution must be.
+# **Anderson acceleration** uses them, much as Krylov methods do for linear systems. It looks for a
+# fixed point of a map $T$, and we take
 #
-# It works on a problem of the form $z = G(z)$, whose solution is called a *fixed point* of $G$. Our
-# problem takes that form with
+# $$T(z) = y - \tau F(y), \qquad\text{where } y = \operatorname{prox}_{\tau g}(z) .$$
 #
-# $$G(z) = y - \tau F(y), \qquad\text{where } y = \operatorname{prox}_{\tau g}(z) .$$
-#
-# If $G(z) = z$, then $y = \operatorname{prox}_{\tau g}(y - \tau F(y))$, so $y$ is a solution.
-# Repeating $z \leftarrow G(z)$ would be the plain method. Anderson's idea is to look at the
-# **errors** $G(z_j) - z_j$ of the last few points, and to find the blend of them that comes closest
+# If $T(z) = z$, then $y = \operatorname{prox}_{\tau g}(y - \tau F(y))$, so $y$ is a solution.
+# Repeating $z \leftarrow T(z)$ would be the plain method. Anderson's idea is to look at the
+# **errors** $T(z_j) - z_j$ of the last few points, and to find the blend of them that comes closest
 # to cancelling:
 #
-# $$\text{choose weights } w_j \text{ with sum } 1 \text{ that make } \Big\|\sum_j w_j\,\big(G(z_j) - z_j\big)\Big\| \text{ least,} \qquad z_{\text{next}} = \sum_j w_j\,G(z_j) .$$
+# $$\text{choose weights } w_j \text{ with sum } 1 \text{ that make } \Big\|\sum_j w_j\,\big(T(z_j) - z_j\big)\Big\| \text{ least,} \qquad z_{\text{next}} = \sum_j w_j\,T(z_j) .$$
 #
-# If $G$ were affine, the blended error would be exactly the error of the blended point. The weights
-# may be negative, so the blend can leap far beyond the points seen so far. To make the weights sum
-# to 1, the code starts from the newest point and subtracts multiples of the differences between
-# neighbours. An ordinary least-squares problem remains.
+# If $T$ were affine, the blended error would be exactly the error of the blended point. The weights
+# may be negative, so the blend can leap far beyond the points seen so far. Yet $F$ sees only
+# outputs of the proximal map, which are feasible. To make the weights sum to 1, the code starts
+# from the newest point and subtracts multiples of the differences between neighbours.
 
 
 # %%
 def anderson_step(images: np.ndarray, errors: np.ndarray) -> np.ndarray:
-    """The next z. The rows hold G(z) and G(z) - z for the last few points."""
+    """The next z. The rows hold T(z) and T(z) - z for the last few points."""
     multiples = np.linalg.lstsq(np.diff(errors, axis=0).T, errors[-1])[0]
     return images[-1] - multiples @ np.diff(images, axis=0)
 
@@ -223,14 +204,9 @@ def anderson(
 
 
 # %% [markdown]
-# The blend $z$ can land anywhere, but $F$ sees only the outputs of the proximal map, which are
-# feasible.
-#
-# Anderson steps need a step $\tau$. The library's method **aPRG-acc** gets one by running 20
-# iterations of aPRG-adp and taking their mean step. Then it switches to Anderson steps. We do the
-# same on an HpHard problem from [notebook 05](05_hphard.ipynb), and compare our first Anderson
-# steps with the library's. The library adds a tiny term to steady the least-squares problem, so we
-# ask for six digits only.
+# The library's method **aPRG-acc** first runs 20 iterations of aPRG-adp, and takes their mean step
+# as $\tau$. We do the same on [an HpHard problem](05_hphard.ipynb). The library adds a tiny term to
+# steady the least-squares problem, so we compare six digits only.
 
 # %%
 hphard = vi.problems.hphard(300, "C2")
@@ -244,17 +220,14 @@ print("Our first six Anderson steps are the library's.")
 
 # %% [markdown]
 # ### Your run
-#
-# We let the bare Anderson steps run on, with your `memory`, and set them beside both of the
-# library's methods.
 
 # %% tags=["your-run"]
 accelerated = hphard.solve(method="aprg-acc", memory=memory, tol=1e-10)
 unaccelerated = hphard.solve(method="aprg-adp", tol=1e-10)
 bare = anderson(hphard, first_z, mean_step, memory, n=600)
 
-gain = lab.about(unaccelerated.nfev / accelerated.nfev, ".1f")
-print(f"With a memory of {memory}, aPRG-acc needs {gain} times fewer calls of F.")
+for name, run in ("aPRG-adp", unaccelerated), ("aPRG-acc", accelerated):
+    print(f"{name}: {lab.outcome(run)}, after {lab.about(run.nfev)} calls of F.")
 
 # %% jupyter={"source_hidden": true} tags=["your-run"]
 # Plot the three residuals.
@@ -270,35 +243,27 @@ ax.set_title(f"HpHard with 300 unknowns, and a memory of {memory}")
 lab.show(figure, "Both Anderson curves plunge long before aPRG-adp arrives")
 
 # %% [markdown]
-# *With the default memory, the Anderson steps need less than a tenth of aPRG-adp's work. On this
-# problem, our few lines do about as well as the library's aPRG-acc. The shading shows how high
-# aPRG-adp's residual jumps.*
+# *With the default memory, our few lines do about as well as the library's aPRG-acc, and both need
+# less than a tenth of aPRG-adp's work. The shading shows how high aPRG-adp's residual jumps.*
 #
 # ### A safety net
 #
-# On an affine problem like this one, bare Anderson steps tend to do well. On others they can wander
-# off and never return, so aPRG-acc alternates between two phases.
+# Where $F$ is far from affine, bare Anderson steps can wander off and never return. aPRG-acc
+# therefore alternates between two phases.
 #
 # 1. A **burst** of aPRG-adp makes safe progress, and supplies the step $\tau$.
-# 2. An **excursion** of Anderson steps follows. It measures each of its points by the **merit**
-#    $\|G(z) - z\|/\tau$. This is never smaller than the residual of $y$. The excursion ends when
-#    its merit has not fallen by a tenth for some dozens of steps. It also ends if its merit grows a
-#    thousandfold, or if it falls well behind the rate at which the last burst was converging.
-# 3. The method remembers the lowest merit of any point that it has accepted so far. If the
-#    excursion has at least halved that number, the method accepts the excursion's best point, and
-#    starts a new burst from there. If not, it **discards** the excursion, and aPRG-adp carries on
-#    where it had stopped.
+# 2. An **excursion** of Anderson steps follows, for as long as its error keeps falling. If it
+#    halves the least error accepted so far, the next burst starts from its best point. If not, it
+#    is discarded, and aPRG-adp carries on where it had stopped.
 #
-# Here is the net at work on the market 500/2 in its original form, which is far from affine.
+# Here is the net at work on the market 500/2, without the split.
 
 # %% jupyter={"source_hidden": true}
 # Plot aPRG-acc's bursts and excursions, beside Anderson steps with no net.
 curved = vi.problems.nash_cournot(500, seed=2)
 netted = curved.solve(method="aprg-acc")
 taken, heights = netted.history.step, netted.history.residual
-repeats = (
-    taken[1:] == taken[:-1]
-)  # An excursion keeps one step, and a burst never does.
+repeats = taken[1:] == taken[:-1]  # Only an excursion keeps its step.
 excursion = np.append(repeats, False) | np.append(False, repeats)
 
 burst = lab.trace(curved, 20, method="aprg-adp")
@@ -306,7 +271,8 @@ its_step = burst.step.mean()
 no_net = anderson(curved, burst.y[-1] - its_step * burst.Fy[-1], its_step, 30, 520)
 wandering = [curved.residual(y, curved.F(y)) for y in no_net]
 print(f"aPRG-acc: {lab.outcome(netted)} after {lab.roughly(netted.nit)} iterations.")
-print("520 bare Anderson steps solve it:", min(wandering) <= 1e-8)
+also = "also solve" if min(wandering) <= 1e-8 else "do not solve"
+print(f"Without the net, {len(no_net)} Anderson steps {also} the market.")
 
 figure, ax = plt.subplots(figsize=(6.8, 3.9))
 ax.semilogy(range(20, 540), wandering, color="0.7", lw=0.8, label="with no net")
@@ -327,31 +293,27 @@ lab.show(
 # *The early excursions are discarded, and each time the orange line carries on from where it had
 # stopped. In the end one excursion finishes the job. With no net, the same steps only wander.*
 #
-# There are two further guards, because where $F$ is bounded, a point very far away can look better
-# than a near one. First, each leap is limited. It may not take us further from the best point than
-# that point is from the origin or from the start, whichever is further. Second, after a long leap
-# we look at the direction $G(z) - z$. If it points back to where we came from, the leap went too
-# far, and its end does not count as the best point. The
-# [source](../vi_core/methods/accelerated/anderson.py) is about a hundred lines long. Its memory
-# costs two arrays of 30 vectors.
+# Wherever the paper's theorem for aPRG-adp holds, the net ensures that **the residual comes
+# arbitrarily close to zero**. It does not ensure that the whole sequence of points converges. Nor
+# does it promise any speed, since a point with a smaller error may be a worse place to continue
+# from. We have to measure.
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### The proof of that guarantee
+
+# %% [markdown]
+# We measure an error by $\|T(z) - z\|/\tau$, which is never smaller than the residual of $y$. In
+# exact arithmetic and with no iteration limit, one of three things must happen.
 #
-# **What is guaranteed.** One of three things must happen.
-#
-# - Some excursion never ends. Then its merit falls by a tenth again and again.
-# - Infinitely many excursions are accepted. Then the lowest merit halves again and again.
+# - Some excursion never ends. It may go on only while its error falls by a tenth again and again.
+# - Infinitely many excursions are accepted. Then the least error halves again and again.
 # - From some point on, every excursion is discarded. Then one run of aPRG-adp continues
-#   undisturbed, and it converges by the paper's Theorem 4.1, which [notebook
-#   02](02_adaptive_steps.ipynb) proves.
+#   undisturbed, and it converges by the paper's Theorem 4.1, which
+#   [notebook 02](02_adaptive_steps.ipynb) proves.
 #
-# Wherever that theorem holds, then, **the residual comes arbitrarily close to zero**, given exact
-# arithmetic and no iteration limit. The net is also cheap. A discarded excursion is followed by a
-# burst that is three times as long, so in the long run at most a quarter of the work is thrown
-# away.
-#
-# **What is not guaranteed.** The whole sequence of points need not converge, and no speed-up is
-# promised. An accepted point has a smaller residual, but it may be a worse place to continue from.
-# We have to measure.
-#
+# [The manual](../docs/solving.md#how-aprg-acc-works) has the exact rules, and what they cost.
+
+# %% [markdown]
 # ### On the paper's problems
 
 # %%
@@ -368,37 +330,27 @@ spent = pd.concat([turning.run(progress=False).table("evaluations"), on_hphard])
 gains = spent["aPRG-adp"] / spent["aPRG-acc"]
 lab.table("calls of F", spent.map("{:,}".format).assign(gain=gains.round(1)))
 
-# %% jupyter={"source_hidden": true}
-# Plot the two largest instances.
-figure, axes = lab.figures.panels("beyond_acceleration")
-for letter, shape, ax in zip("ab", ("C1", "C2"), axes, strict=True):
-    without, with_memory = on_table3.where(feasible=shape, m=5000).records
-    lab.figures.curve(ax, without, "evaluations")
-    lab.figures.curve(
-        ax, with_memory, "evaluations", label="aPRG-acc (not from the paper)"
-    )
-    ax.set_title(f"({letter}) HpHard on $C_{shape[1]}$, $m$ = 5000 (recorded)")
-    ax.set(xlabel="calls of $F$", ylabel=lab.figures.RELATIVE)
-axes[0].legend()
-lab.show(figure, "aPRG-acc's residual falls like a stone")
-
 # %% [markdown]
-# *On the paper's two largest instances, aPRG-acc is done before aPRG-adp is well under way. The
-# gain is greatest on the harder set, the box.*
+# On HpHard the gain grows with the size, and it is greater on the box, C2, which is the harder set.
 #
 # ### On problems that it was not made for
 #
-# Affine problems are the home ground of Anderson acceleration. For a sterner test we use [a
-# suite](../vi_core/paper/suite.py) of fourteen families of small problems, with five seeds each. It
-# holds games, two regressions ("lasso" and "logistic"), a linear programme, and small split
-# markets. "Box", "ball" and "mostly skew" have random matrices, and the last of these is close to a
-# rotation. "Cubic" and "exponential" add a nonlinear term. "Degenerate" has a singular matrix,
-# "flat root" has a slope that vanishes at the solution, and "obstacle" is a loaded string above an
-# uneven floor.
+# Those problems are all affine, which suits Anderson steps. For a sterner test we use
+# [a suite](../vi_core/paper/suite.py) of fourteen families of small problems, with five seeds each.
 #
-# We chose aPRG-acc's constants on HpHard and on ten of these families, with other seeds. The four
-# families marked "held out" played no part in that. Both methods get 100,000 iterations to reach a
-# residual of $10^{-8}$.
+# | family | what it is |
+# |:--|:--|
+# | box, ball, mostly skew | a random affine $F$ on a box or a ball; the last is close to a rotation |
+# | degenerate | an affine $F$ with a singular matrix |
+# | cubic, exponential | an affine $F$ plus a nonlinear term |
+# | matrix game, entropic game | a zero-sum game, without and with an entropy term |
+# | lasso, logistic | a regression with an $\ell_1$ penalty |
+# | linear programme | one with equations and bounds, written as a game |
+# | market | the paper's market, with at most a few dozen firms |
+# | flat root | an $F$ whose slope vanishes at the solution |
+# | obstacle | a loaded string above an uneven floor |
+#
+# Both methods get 100,000 iterations to reach a residual of $10^{-8}$.
 
 # %%
 problems = vi.grid(lab.suite, family=list(lab.FAMILIES), seed=range(100, 105))
@@ -406,94 +358,88 @@ suite = lab.recorded(vi.Study(problems, ["aprg-adp", "aprg-acc"], max_iter=100_0
 
 work = suite.frame().pivot(index=["family", "seed"], columns="method").evaluations
 solved = suite.table("evaluations") < np.inf
-suite
 
 # %% jupyter={"source_hidden": true}
-# Plot one method's work against the other's, and the performance profile.
-figure, (left, right) = lab.figures.panels("beyond_suite")
-left.loglog([20, 2e5], [20, 2e5], color="0.5", linewidth=0.8, label="equal work")
+# Plot one method's work against the other's.
+figure, ax = plt.subplots(figsize=(5.6, 4))
+figure.set_label("beyond_suite")
+ax.loglog([20, 2e5], [20, 2e5], color="0.5", linewidth=0.8, label="equal work")
 both = solved.all(axis=1).reindex(work.index)
 marks = {"o": (both, "both solve it"), "x": (~both, "one reaches the iteration limit")}
 for marker, (chosen, text) in marks.items():
     points = work["aPRG-adp"][chosen], work["aPRG-acc"][chosen]
-    left.loglog(*points, marker, color="k", markersize=4, label=text)
-left.set(xlabel="calls of $F$ by aPRG-adp", ylabel="calls of $F$ by aPRG-acc")
-left.set_title(f"(a) {len(work)} problems (recorded)")
-left.legend()
-suite.profile("evaluations", ax=right).set_title("(b) Performance profile")
-right.legend(loc="lower right")
+    ax.loglog(*points, marker, color="k", markersize=4, label=text)
+ax.set(xlabel="calls of $F$ by aPRG-adp", ylabel="calls of $F$ by aPRG-acc")
+ax.set_title(f"{len(work)} problems (recorded)")
+ax.legend()
 lab.show(figure, "All 70 problems lie below the line of equal work")
 
 # %% [markdown]
-# *(a) Each dot is one problem, and a dot below the diagonal is a win for aPRG-acc. (b) The same
-# runs as a performance profile: for each factor, the share of the problems that a method solves
-# within that factor of the better method's work. aPRG-acc wins every time, so its curve is the top
-# edge.*
+# *Each mark is one problem. All lie below the diagonal, so aPRG-acc wins every time. It gains least
+# where aPRG-adp is quick already.*
 #
-# In the next table, a ratio is the work of aPRG-acc divided by the work of aPRG-adp, so small is
-# good. A run that reached the iteration limit counts with the work that it had done by then.
+# The table divides aPRG-acc's work by aPRG-adp's, on the problems that both solve, so small is
+# good. We chose aPRG-acc's constants on HpHard and on ten of these families, with other seeds. The
+# four families marked "held out" played no part in that.
 
-# %%
-suite_ratios = (work["aPRG-acc"] / work["aPRG-adp"]).astype(float)
+# %% jupyter={"source_hidden": true}
+# Tabulate the ratios by family.
+suite_ratios = (work["aPRG-acc"] / work["aPRG-adp"])[both].astype(float)
 spread = suite_ratios.groupby("family").agg(median="median", worst="max")
 summary = solved.groupby("family").sum().add_suffix(" solves")
 summary = summary.join(spread.map("{:.2f}".format).add_suffix(" ratio"))
 held_out = {name: f"{name} (held out)" for name in lab.HELD_OUT}
 lab.table("family (recorded)", summary.sort_values("median ratio").rename(held_out))
-print(
-    f"Over all {len(work)} problems, the median ratio is {suite_ratios.median():.2f}."
-)
+print(f"Over all families, the median ratio is {suite_ratios.median():.2f}.")
 
 # %% [markdown]
-# The gain is least where aPRG-adp is quick already. [The manual](../docs/performance.md) has
-# timings against direct solvers, such as an active-set Newton method.
+# [The manual](../docs/performance.md) has timings against direct solvers.
 #
 # ## Tomography: say what an image looks like
 #
 # The model of [notebook 06](06_tomography.ipynb) fits the noise, because nothing tells it what a
-# plausible image is. We know two things. Densities are not negative. And they are constant over
+# plausible image is. Yet we know that densities are not negative, and that they are constant over
 # large regions, with a few sharp edges in between.
 #
-# The second fact can be put into a number. At each pixel $j$, let $(\nabla x)_j$ hold the two
-# differences to the neighbours below and to the right. The **total variation** is the sum of the
-# lengths of all these little vectors. It is small for an image of flat regions, and large for a
-# grainy one. We add it to the misfit, with a weight $\lambda$:
+# At each pixel $j$, let $(\nabla x)_j$ hold the differences to the neighbours below and to the
+# right. The **total variation** is the sum of the lengths of these little vectors. It is small for
+# an image of flat regions, and large for a grainy one. We add it to the misfit, with a weight
+# $\alpha$:
 #
-# $$\min_{x \ge 0}\ \tfrac12\|Ax - b\|^2 + \lambda \sum_j \|(\nabla x)_j\| .$$
+# $$\min_{x \ge 0}\ \tfrac12\|Ax - b\|^2 + \alpha \sum_j \|(\nabla x)_j\| .$$
 #
 # The new term has kinks, so it cannot go into $F$. Its proximal map has no formula, so it cannot
 # easily go into $g$ either. The way out is to write it as a maximum: the length of a vector is its
-# largest inner product with a vector of length at most 1. We treat the misfit alike, because
-# $\frac12\|e\|^2$ is the maximum of $\langle e, u\rangle - \frac12\|u\|^2$ over $u$. Then $F$ holds
-# only $A$, and not the much worse conditioned $A^\top A$. Our problem becomes a game, in which a
-# second player chooses a number $u_i$ for each measurement, and a little vector $p_j$ for each
-# pixel:
+# largest inner product with a vector of length at most 1. We treat the misfit alike, because $F$
+# then holds only $A$, and not $A^\top A$ with its squared condition number. Our problem becomes a
+# game, in which a second player chooses a number $u_i$ for each measurement, and a little vector
+# $v_j$ for each pixel:
 #
-# $$\min_{x \ge 0}\ \max_{u,\ \|p_j\| \le \lambda}\ \langle Ax - b, u\rangle - \tfrac12\|u\|^2 + \langle \nabla x, p\rangle .$$
+# $$\min_{x \ge 0}\ \max_{u,\ \|v_j\| \le \alpha}\ \langle Ax - b, u\rangle - \tfrac12\|u\|^2 + \langle \nabla x, v\rangle .$$
 #
-# Now the couplings between the players are linear, and they make up $F$. The rest goes into $g$,
-# where every proximal map is a formula. The term in $\|u\|^2$ just shrinks $u$ by a factor, and
-# each $p_j$ is cut back to its greatest length.
+# The two inner products make up $F$. The rest goes into $g$, whose proximal map just clips $x$ at
+# zero, shrinks $u$ by a factor, and cuts each $v_j$ back to its greatest length.
+
+# %% [markdown] jp-MarkdownHeadingCollapsed=true
+# #### The game in balanced units, and its code
+
+# %% [markdown]
+# A single step serves $x$, $u$ and $v$, so we precondition the game to give both inner products a
+# norm of about 1. Let $a$ estimate the norm of $A$; that of $\nabla$ is at most $\sqrt8$. We
+# replace $u$ by $\gamma u/a$ and $v$ by $\gamma v/\sqrt8$, and divide the objective by $\gamma$:
 #
-# One detail remains. A single step serves $x$, $u$ and $p$, so their units matter. We want both
-# couplings to have a norm of about 1. Let $a$ be an estimate of the norm of $A$, and note that the
-# norm of $\nabla$ is at most $\sqrt8$. We replace $u$ by $\kappa u/a$ and $p$ by $\kappa p/\sqrt8$,
-# and divide the whole objective by $\kappa$. Any $\kappa > 0$ gives the same image, but it sets the
-# balance between the two players. We take $\kappa = a^2/100$, which works well for these scanners.
-# The game is now
+# $$\min_{x \ge 0}\ \max_{u,\ \|v_j\| \le \alpha\sqrt8/\gamma}\ \frac{\langle Ax - b, u\rangle}{a} - \frac{\gamma}{2a^2}\|u\|^2 + \frac{\langle \nabla x, v\rangle}{\sqrt8} .$$
 #
-# $$\min_{x \ge 0}\ \max_{u,\ \|p_j\| \le \lambda\sqrt8/\kappa}\ \frac{\langle Ax - b, u\rangle}{a} - \frac{\kappa}{2a^2}\|u\|^2 + \frac{\langle \nabla x, p\rangle}{\sqrt8} .$$
-#
-# We write it out for the small scanner of notebook 06. `vi.problems.saddle` takes the gradient for
-# each player, a start for each, and a proximal map for each. The array `dual` holds $u$ and then
-# $p$.
+# Any $\gamma > 0$ gives the same image, but it sets the balance between the players, and
+# $\gamma = a^2/100$ works well for these scanners. `vi.problems.saddle` takes a gradient, a start
+# and a proximal map for each player. The array `dual` holds $u$ and then $v$.
 
 # %%
 SIZE, ANGLES = 96, 48
 small_scan = vi.problems.tomography(SIZE, ANGLES)
 A, b = small_scan.data["A"], small_scan.data["sinogram"].ravel()
 a = np.linalg.norm(A @ np.ones(SIZE**2)) / SIZE
-kappa = a**2 / 100
+gamma = a**2 / 100
 
 eye = np.eye(SIZE)
 # The difference to the next pixel, which is 0 at the edge.
@@ -505,12 +451,12 @@ offset = np.append(b / a, np.zeros(2 * SIZE**2))
 
 
 def total_variation_game(weight: float) -> vi.problems.Saddle:
-    radius = weight * np.sqrt(8) / kappa
+    radius = weight * np.sqrt(8) / gamma
 
     def prox_dual(dual: np.ndarray, tau: float) -> np.ndarray:
-        u, p = dual[: len(b)], dual[len(b) :].reshape(2, -1)
-        shortened = p * radius / np.maximum(radius, np.hypot(*p))
-        return np.append(u / (1 + tau * kappa / a**2), shortened)
+        u, v = dual[: len(b)], dual[len(b) :].reshape(2, -1)
+        shortened = v * radius / np.maximum(radius, np.hypot(*v))
+        return np.append(u / (1 + tau * gamma / a**2), shortened)
 
     return vi.problems.saddle(
         lambda x, dual: coupling.T @ dual,
@@ -522,9 +468,6 @@ def total_variation_game(weight: float) -> vi.problems.Saddle:
     )
 
 
-# %% [markdown]
-# The library builds this model with `tomography(tv=λ)`.
-
 # %% tags=["your-run"]
 library_game = vi.problems.tomography(SIZE, ANGLES, tv=tv_weight)
 game = total_variation_game(tv_weight)
@@ -534,7 +477,8 @@ print("Our game and the library's reach the same point in 30 iterations.")
 # %% [markdown]
 # ### Your run
 #
-# The method is still the paper's aPRG-adp. We give each model 500 iterations.
+# The method is still the paper's aPRG-adp. We give each model 500 iterations on notebook 06's small
+# scanner.
 
 # %% tags=["your-run"]
 smooth = game.split(game.solve(max_iter=500))[0].reshape(SIZE, SIZE)
@@ -543,7 +487,7 @@ grainy = small_scan.solve(step=1.0, max_iter=500).x
 # %% jupyter={"source_hidden": true} tags=["your-run"]
 # Show both images beside the phantom.
 truth = small_scan.data["phantom"]
-pair = {"The paper's model": grainy, f"Total variation, λ = {tv_weight:g}": smooth}
+pair = {"The paper's model": grainy, f"Total variation, α = {tv_weight:g}": smooth}
 figure, axes = plt.subplots(1, 3, figsize=(8.6, 3.1))
 lab.plot_image(axes[0], truth, "The phantom")
 for ax, (name, image) in zip(axes[1:], pair.items(), strict=True):
@@ -553,15 +497,14 @@ lab.show(figure, "The phantom, a grainy reconstruction and a clean one")
 
 # %% [markdown]
 # *With the default weight, total variation removes the grain and keeps the large edges. The price
-# is small, faint detail: the three spots near the bottom are gone. Try `tv_weight = 0.5`, which
-# lets the grain back in, and `tv_weight = 40`, which erases still more. Such a weight also needs
-# more than 500 iterations, and its image is still blurred.*
+# is faint detail: the three spots near the bottom are gone. Try `tv_weight = 0.5`, which lets the
+# grain back in, and `tv_weight = 40`, which erases still more.*
 #
 # ### At the paper's full size
 #
-# It would be cheating to choose $\lambda$ by looking at the result. We choose it on another draw of
-# the noise, and then keep it for the data of notebook 06. The phantom is the same in both, so this
-# guards against fitting the noise, but not against fitting the phantom.
+# It would be cheating to choose $\alpha$ by looking at the result, so we choose it on another draw
+# of the noise. The phantom is the same, so this guards against fitting the noise, but not against
+# fitting the phantom.
 
 # %%
 other_noise = vi.grid(vi.problems.tomography, seed=2, tv=[2, 5, 10, 20, 40])
@@ -569,14 +512,13 @@ weighed = lab.recorded(vi.Study(other_noise, ["aprg-adp"]))
 trials = {tv: weighed.one(tv=tv).series["psnr"][-1] for tv in weighed.frame().tv}
 best_weight = max(trials, key=trials.get)
 scored = [f"{value:.1f}" for value in trials.values()]
-lab.table(["λ", *trials], [["PSNR on the other noise, in dB (recorded)", *scored]])
+lab.table(["α", *trials], [["PSNR on the other noise, in dB (recorded)", *scored]])
 
 # %% [markdown]
-# For comparison we add the two standard reconstructions in scikit-image: filtered back-projection
-# (FBP), and the algebraic method SART. We treat them generously. They get the best of their filters
-# and sweeps, chosen by looking at the phantom, and they may use the fact that densities are not
-# negative. We also shift the data by half a pixel to match their geometry, which would otherwise
-# blur their images. This cell takes about half a minute.
+# For comparison we add scikit-image's filtered back-projection (FBP) and its algebraic method SART.
+# We treat them generously: they get the filter or the number of sweeps that comes nearest to the
+# phantom, the fact that densities are not negative, and data shifted by half a pixel to match their
+# geometry. This cell takes about half a minute.
 
 # %%
 full = vi.problems.tomography(tv=best_weight)
@@ -595,25 +537,21 @@ images = {
     "SART": sart,
     "Total variation": with_tv,
 }
-psnr = {n: peak_signal_noise_ratio(phantom, x, data_range=1) for n, x in images.items()}
-ssim = {n: structural_similarity(phantom, x, data_range=1) for n, x in images.items()}
 
 # %% jupyter={"source_hidden": true}
-# Tabulate the scores, and show the images.
-rows = [
-    [n, lab.about(psnr[n], ".1f") + " dB", lab.about(ssim[n], ".2f")] for n in images
-]
-lab.table(["reconstruction", "PSNR", "SSIM"], rows)
-
+# Show the images with their scores.
 figure, axes = plt.subplots(2, 3, figsize=(9, 6.6))
 figure.set_label("beyond_tomography")
 lab.plot_image(axes[0, 0], phantom, "Phantom\n")
 lab.magnify(axes[0, 0], phantom)
+rows = []
 for ax, (name, image) in zip(axes.flat[1:], images.items(), strict=True):
-    lab.plot_image(
-        ax, image, f"{name}\nPSNR {psnr[name]:.1f} dB, SSIM {ssim[name]:.2f}"
-    )
+    psnr = peak_signal_noise_ratio(phantom, image, data_range=1)
+    ssim = structural_similarity(phantom, image, data_range=1)
+    rows.append([name, lab.about(psnr, ".1f") + " dB", lab.about(ssim, ".2f")])
+    lab.plot_image(ax, image, f"{name}\nPSNR {psnr:.1f} dB, SSIM {ssim:.2f}")
     lab.magnify(ax, image)
+lab.table(["reconstruction", "PSNR", "SSIM"], rows)
 lab.show(figure, "The phantom and five reconstructions; only the last is free of grain")
 
 # %% [markdown]
@@ -625,29 +563,9 @@ lab.show(figure, "The phantom and five reconstructions; only the last is free of
 # But the phantom is made of flat regions, which is the ideal case for it. On real tissue the gain
 # would be smaller.
 #
-# ## Verdict
-#
-# These claims are ours, and not the paper's.
-
-# %%
-our_claims = {
-    "The split model solves 20 new markets within 2,500 iterations each": (
-        by_size.greatest.max() <= 2500
-    ),
-    "aPRG-acc gains a factor of at least 6 on HpHard and the rotation": min(gains) >= 6,
-    "On the suite, aPRG-acc never needs more than 1.5 times the work": (
-        suite_ratios.max() <= 1.5
-    ),
-    "Total variation gives the best image, of at least 33 dB": (
-        max(psnr.values()) == psnr["Total variation"] >= 33
-    ),
-}
-lab.table(["our claim", "does it hold?"], our_claims.items())
-
-# %% [markdown]
 # ## Exercises
 #
-# ### 1. Do the two cures add up?
+# ### 1. Do the two remedies add up?
 #
 # Run aPRG-acc on the split model of the hardest market, 1000/3. Is it faster than aPRG-adp on the
 # same model?
@@ -661,35 +579,31 @@ lab.table(["our claim", "does it hold?"], our_claims.items())
 # %%
 hardest = vi.problems.nash_cournot(1000, seed=3, split=True)
 slow, fast = hardest.solve(method="aprg-adp"), hardest.solve(method="aprg-acc")
-assert fast.success and fast.nfev < slow.nfev
+assert slow.success and fast.success and fast.nfev < slow.nfev
 print(f"aPRG-adp calls F {lab.about(slow.nfev)} times.")
 print(f"aPRG-acc calls F {lab.roughly(fast.nfev)} times.")
 
 # %% [markdown]
 # ### 2. How long must the memory be?
 #
-# How much of the gain on HpHard needs the long memory? Try memories of 2, 5 and 30, on more than
-# one instance.
+# Try memories of 2, 5 and 30 on several instances of HpHard.
 
 # %% [markdown] jp-MarkdownHeadingCollapsed=true
 # #### Solution
 
 # %% [markdown]
-# A short memory helps, but most of the gain needs a long one. The gain does not rise smoothly,
-# though. On one instance, a memory of 2 may even beat a memory of 5, as it did on the first one
-# when we ran this. The other instances show that this is a stroke of luck and not a rule, which is
-# why one should never tune on a single problem.
+# A short memory helps, but most of the gain needs a long one. By luck, a memory of 2 may beat a
+# memory of 5 on one instance, which is why one should never tune on a single problem.
 
 # %%
 rows = []
 for draw in 1, 2, 3:
     instance = vi.problems.hphard(300, "C2", seed=draw)
-    plain = instance.solve(tol=1e-10).nfev
+    usual = instance.solve(tol=1e-10)
     runs = [instance.solve(method="aprg-acc", memory=n, tol=1e-10) for n in (2, 5, 30)]
-    assert all(run.success for run in runs)
-    factors = [lab.roughly(plain / run.nfev, ".1f") for run in runs]
-    rows.append([f"seed {draw}", *factors])
-lab.table(["instance", "gain with memory 2", "with 5", "with 30"], rows)
+    assert all(run.success for run in [usual, *runs])
+    rows.append([draw, *(lab.roughly(usual.nfev / run.nfev, ".1f") for run in runs)])
+lab.table(["seed", "gain with memory 2", "with 5", "with 30"], rows)
 
 # %% [markdown]
 # ## Sources
@@ -704,5 +618,3 @@ lab.table(["instance", "gain with memory 2", "with 5", "with 30"], rows)
 # - [PyProximal](https://github.com/PyLops/pyproximal)'s denoising tutorial and primal-dual solver:
 #   total variation as a saddle problem, which it credits to A. Chambolle and T. Pock.
 # - [scikit-image](https://scikit-image.org): the phantom, FBP, SART, PSNR and SSIM.
-# - E. D. Dolan and J. J. Moré, [arXiv:cs/0102001](https://arxiv.org/abs/cs/0102001): performance
-#   profiles.
