@@ -31,6 +31,14 @@ def test_the_markets_need_no_split(m, seed):
         )
 
 
+def test_a_hard_market_needs_the_units():
+    market = vi.problems.nash_cournot(500, 5)
+    # A caller's own prox gets one step for all unknowns.
+    tied = vi.solve(market.F, market.x0, lambda v, tau: v.clip(0), method="auto", max_iter=1000)
+    assert tied.status == "max_iter"
+    solved(market, 1000)
+
+
 def test_its_probes_shrink_to_see_a_slope_that_is_steep_only_near_the_solution():
     # Unlike the others, this seed was used in tuning: probes of a fixed width fail on it.
     supply = solved(vi.problems.nash_cournot(10_000, 34), 4000).x
