@@ -55,7 +55,7 @@ def test_the_stored_certificate_proves_what_its_name_says(checker, name):
     assert STORED[name]["affine"] == (bound == "affine")
     if name in CONVERGENT:
         limit = ROTATION_LIMIT[method] if bound == "affine" else Fraction(bound) ** 2
-        assert Fraction(STORED[name]["c2"]) == limit
+        assert Fraction(STORED[name]["zeta2"]) == limit
 
 
 @pytest.mark.long
@@ -65,14 +65,14 @@ def test_the_command_finds_every_certificate_again(checker, tmp_path):
     for path in tmp_path.iterdir():
         found = json.loads(path.read_text())
         checker.judge(found)
-        assert found["c2"] == STORED[path.stem]["c2"]
+        assert found["zeta2"] == STORED[path.stem]["zeta2"]
 
 
 @pytest.mark.parametrize("name", CONVERGENT)
 def test_a_step_past_the_rotations_limit_is_rejected(checker, name):
     past = ROTATION_LIMIT[STORED[name]["method"]] + Fraction(1, 10**30)
     with pytest.raises(ValueError, match="not a sum of squares"):
-        checker.check(STORED[name] | {"c2": str(past)})
+        checker.check(STORED[name] | {"zeta2": str(past)})
 
 
 @pytest.mark.parametrize("name", STORED)
@@ -104,7 +104,7 @@ def test_jensens_inequality_cannot_be_reversed(checker):
 
 
 def test_an_energy_that_merely_falls_gives_no_rate(checker):
-    merely = SMALL | {"c2": 1, "strong": {}, "fast": SMALL["fall"]}
+    merely = SMALL | {"zeta2": 1, "strong": {}, "fast": SMALL["fall"]}
     with pytest.raises(ValueError, match="of the fall is not"):
         checker.check_last_iterate(merely | NOTHING)
     with pytest.raises(ValueError, match="of the fall is not"):
@@ -112,14 +112,14 @@ def test_an_energy_that_merely_falls_gives_no_rate(checker):
 
 
 @pytest.mark.parametrize("name", ["aprg_last_iterate", "aprg_linear_rate"])
-@pytest.mark.parametrize("claim", [{"method": "prg"}, {"c2": "100"}])
+@pytest.mark.parametrize("claim", [{"method": "prg"}, {"zeta2": "100"}])
 def test_a_rate_is_not_accepted_for_another_method_or_step(checker, name, claim):
     with pytest.raises(ValueError, match="only for aPRG"):
         checker.judge(STORED[name] | claim)
 
 
 def test_the_floor_needs_its_margin(checker):
-    # The paper's floor has (2 − c)‖y‖² to spare, and each unit of this fact spends c²‖y‖².
+    # The paper's floor has (2 − ζ)‖y‖² to spare, and each unit of this fact spends ζ²‖y‖².
     paper = checker.papers_certificate("1/2")
     checker.check(changed(paper, "floor", {"lip(y0,*)": "5.99"}))
     with pytest.raises(ValueError, match="of the floor"):
@@ -131,7 +131,7 @@ def test_the_floor_needs_its_margin(checker):
 @pytest.mark.parametrize("affine", [False, True])
 def test_only_an_affine_operator_commutes_with_averaging(checker, affine):
     run = checker.Run("aprg", 1, affine)
-    x, y, mean = (run.Phi(run.points[name]) for name in ("x0", "y1", "x1"))
+    x, y, mean = (run.F_tilde(run.points[name]) for name in ("x0", "y1", "x1"))
     assert (x + y == 2 * mean) == affine
 
 
@@ -192,7 +192,7 @@ def falls(energy, owed=0.0):
 @pytest.mark.parametrize("name", CONVERGENT)
 def test_the_energy_falls_and_has_its_floor_along_real_runs(name):
     certificate = STORED[name]
-    longest = float(Fraction(certificate["c2"])) ** 0.5
+    longest = float(Fraction(certificate["zeta2"])) ** 0.5
     for case, share in product(examples(certificate["affine"]), (0.5, 1)):
         columns = runs.measure(case, certificate["method"], share * longest, 40)
         energy = runs.energy(certificate, columns)
@@ -211,15 +211,15 @@ def test_no_energy_falls_on_a_run_that_diverges(name):
     assert not falls(runs.energy(STORED[name], columns))
 
 
-@pytest.mark.parametrize("c", [0.2, 0.499])
-def test_prgs_own_energy_falls_along_real_runs(c):
+@pytest.mark.parametrize("zeta", [0.2, 0.499])
+def test_prgs_own_energy_falls_along_real_runs(zeta):
     for case in examples():
-        columns = runs.measure(case, "prg", c, 40)
+        columns = runs.measure(case, "prg", zeta, 40)
         b = lemmas.squares(np.diff(columns["z"], axis=0))
         y, a, used = (columns[name][1:] for name in ("y", "a", "used"))
-        U = lemmas.squares(y) + 2 * (used * a).sum(axis=1) + lemmas.squares(a) + c * b
-        assert falls(U, (1 - 2 * c) * b[1:])
-        assert np.all(U - (1 - c) * lemmas.squares(y) >= -1e-12 * U[0])
+        E = lemmas.squares(y) + 2 * (used * a).sum(axis=1) + lemmas.squares(a) + zeta * b
+        assert falls(E, (1 - 2 * zeta) * b[1:])
+        assert np.all(E - (1 - zeta) * lemmas.squares(y) >= -1e-12 * E[0])
 
 
 def test_the_last_iterate_keeps_its_bound_along_real_runs():

@@ -46,8 +46,8 @@ class Condition:
     tight: Array
 
 
-def programme(setting: Setting, c2: Fraction) -> Programme:
-    wanted = conditions(setting, c2)
+def programme(setting: Setting, zeta2: Fraction) -> Programme:
+    wanted = conditions(setting, zeta2)
     pairs = ((part, name) for each in wanted for part, forms in each.parts.items() for name in forms)
     unknowns = list(dict.fromkeys(pairs))
     equations, blocks = [], []
@@ -62,21 +62,21 @@ def programme(setting: Setting, c2: Fraction) -> Programme:
     return Programme(unknowns, np.vstack(equations), blocks)
 
 
-def conditions(setting: Setting, c2: Fraction) -> list[Condition]:
+def conditions(setting: Setting, zeta2: Fraction) -> list[Condition]:
     step, state = Window(setting, setting.history), Window(setting, setting.history - 1)
     now, later, tight = step.energy_terms(), step.energy_terms(1), step.at_rest()
-    if setting.affine and c2 == ROTATION_LIMIT[setting.method]:
+    if setting.affine and zeta2 == ROTATION_LIMIT[setting.method]:
         tight = np.vstack([tight, step.hexagon()])
 
     def minus(forms: Forms) -> Forms:
         return {name: -form for name, form in forms.items()}
 
     fall = {"energy": {term: now[term] - later[term] for term in now}}
-    fall["fall"] = minus(step.facts(float(c2), resting=True))
-    floor = {"energy": state.energy_terms(), "floor": minus(state.facts(float(c2)))}
+    fall["fall"] = minus(step.facts(float(zeta2), resting=True))
+    floor = {"energy": state.energy_terms(), "floor": minus(state.facts(float(zeta2)))}
     wanted = [Condition(step.size, fall, tight), Condition(state.size, floor, np.empty((0, state.size)))]
 
-    v, facts = step.vector, step.facts(float(c2))
+    v, facts = step.vector, step.facts(float(zeta2))
     if setting.claim == LAST_ITERATE:
         W = step.square(step.F["x0"] + v["s0"] + v["a0"]) + step.square(v["a0"]) + facts["conv(x0,y0)"]
         return [Condition(step.size, {"share": {"W": -W}} | fall, tight), wanted[1]]

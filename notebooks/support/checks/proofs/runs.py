@@ -19,21 +19,21 @@ def measure(case: lemmas.Example, method: str, step_times_L: float, iterations: 
     # The method itself, since `solve` would stop on reaching a solution.
     iterates = list(islice(lookup(method).iteration(F, case.problem.prox, case.problem.x0, tau), iterations))
 
-    def Phi(points: Array) -> Array:
+    def F_tilde(points: Array) -> Array:
         return tau * (np.array([F(point) for point in points]) - F(solution))
 
     y = np.array([each.x for each in iterates])
     x = np.array([each.x if each.anchor is None else each.anchor for each in iterates])
     old = np.vstack([case.problem.x0, x[:-1]])
     z = 2 * x - old
-    used = Phi(np.vstack([case.problem.x0, z[:-1]]))
+    used = F_tilde(np.vstack([case.problem.x0, z[:-1]]))
     columns = {"x": x - solution, "y": y - solution, "z": z - solution, "s": old - used - y, "a": x - old}
-    columns |= {"d": Phi(z) - used, "e": Phi(x) - used, "h": Phi((x + old) / 2) - used, "used": used}
+    columns |= {"d": F_tilde(z) - used, "e": F_tilde(x) - used, "f": F_tilde((x + old) / 2) - used, "used": used}
     return columns | {"G(x)": tau * lemmas.psi(case, solution, x), "G(y)": tau * lemmas.psi(case, solution, y)}
 
 
 def energy(certificate: Certificate, columns: Columns) -> Array:
-    """V₁, V₂, …"""
+    """E₁, E₂, …"""
     count = len(columns["x"]) - certificate["history"] + 1
 
     def value(term: str) -> Array:

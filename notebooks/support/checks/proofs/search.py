@@ -36,9 +36,9 @@ def rounded_down(step_times_L: float) -> str:
     return f"{np.floor(1000 * (step_times_L + 10 * STEP_ERROR)) / 1000:.3f}"
 
 
-def find(setting: Setting, c2: Fraction) -> Certificate | None:
-    """A certificate in rational numbers for (τL)² = c2, with few terms, or None if there is no room."""
-    problem = programme(setting, c2)
+def find(setting: Setting, zeta2: Fraction) -> Certificate | None:
+    """A certificate in rational numbers for (τL)² = zeta2, with few terms, or None if there is no room."""
+    problem = programme(setting, zeta2)
     values = solve(problem)
     best = problem.room(values)
     if best <= NOISE:
@@ -46,7 +46,7 @@ def find(setting: Setting, c2: Fraction) -> Certificate | None:
     for _ in range(4):  # Small numbers grow dearer in each round, until they drop out.
         values = solve(problem, best / 2, prices=1 / (np.abs(values) + 0.05))
     problem = problem.only(np.abs(values) > 10 * NOISE)
-    certificate: Certificate = {"claim": setting.claim, "method": setting.method, "c2": str(c2)}
+    certificate: Certificate = {"claim": setting.claim, "method": setting.method, "zeta2": str(zeta2)}
     certificate |= {"history": setting.history, "points": setting.points, "affine": setting.affine}
     for (part, name), value in zip(problem.unknowns, whole_numbers(problem, solve(problem)), strict=True):
         if value:

@@ -1,6 +1,6 @@
 """A few consecutive iterations, as coordinates.
 
-A vector is its row of coefficients over a basis: x₀, s₀, and then the differences a, d, e and h
+A vector is its row of coefficients over a basis: x₀, s₀, and then the differences a, d, e and f
 of each iteration. A run that rests at some other solution has only the first two, which makes
 it easy to say that such a run loses no energy. A form is a flat array: the matrix of a quadratic
 form in the basis, followed by the coefficients of the values of G.
@@ -14,7 +14,7 @@ from support.checks.proofs.setting import LAST_ITERATE, WEIGHT, Setting
 
 from vi_core._base.arrays import Array
 
-DIFFERENCE = {"z": "d", "x": "e", "m": "h"}  # F at each point, less the last value that was used.
+DIFFERENCE = {"z": "d", "x": "e", "m": "f"}  # F at each point, less the last value that was used.
 Forms = dict[str, Array]
 
 
@@ -75,21 +75,21 @@ class Window:
         terms = {f"{p}.{q}": self.dot(v[later(p)], v[later(q)]) for p, q in pairs}
         return terms | {f"G({p})": self.G[later(p)] for p in self.G if p != "*" and int(p[1:]) < history}
 
-    def facts(self, c2: float, resting: bool = False) -> Forms:
+    def facts(self, zeta2: float, resting: bool = False) -> Forms:
         """Forms that cannot be negative; if `resting`, only those that vanish at every solution."""
         v, F, G, facts = self.vector, self.F, self.G, {}
         for p, q in combinations([*list(F)[1:], "*"], 2):
             facts[f"mono({p},{q})"] = self.dot(F[p] - F[q], v[p] - v[q])
             if not (resting and q == "*"):
-                facts[f"lip({p},{q})"] = c2 * self.square(v[p] - v[q]) - self.square(F[p] - F[q])
+                facts[f"lip({p},{q})"] = zeta2 * self.square(v[p] - v[q]) - self.square(F[p] - F[q])
         for p, q in product(G, G):
             if p != q and q[0] != "x":
                 facts[f"conv({p},{q})"] = G[p] - G[q] - self.dot(v["s" + q.lstrip("y")], v[p] - v[q])
         if self.setting.claim == LAST_ITERATE:
             facts |= {f"jensen({k})": (G[f"x{k - 1}"] + G[f"y{k}"]) / 2 - G[f"x{k}"] for k in self.times[1:]}
-        return facts | (self._mixed_facts(c2, resting) if self.setting.affine else {})
+        return facts | (self._mixed_facts(zeta2, resting) if self.setting.affine else {})
 
-    def _mixed_facts(self, c2: float, resting: bool) -> Forms:
+    def _mixed_facts(self, zeta2: float, resting: bool) -> Forms:
         """The facts of a linear map at small whole combinations of x₀, a₀, a₁, …"""
         v, facts = self.vector, {}
         points = np.array([v["x0"], *(v[f"a{k}"] for k in self.times)])
@@ -102,7 +102,7 @@ class Window:
                 p, Fp = np.array(mix) @ points, np.array(mix) @ images
                 facts[f"mono({name},*)"] = self.dot(Fp, p)
                 if not (resting and mix[0]):
-                    facts[f"lip({name},*)"] = c2 * self.square(p) - self.square(Fp)
+                    facts[f"lip({name},*)"] = zeta2 * self.square(p) - self.square(Fp)
         return facts
 
     def at_rest(self) -> Array:
