@@ -55,7 +55,7 @@ ax.tick_params(length=0)
 ax.spines[:].set_visible(False)
 ax.grid(False)
 figure.legend(loc="outside lower center", ncols=3)
-lab.show(figure, "Rows of marks: all grey for aPRG, some coloured for the rest")
+lab.show(figure, "Three rows of marks, most of them grey for a claim that holds")
 
 # %% [markdown]
 # *Each mark is one entry of the list. We found no fault in the theory of aPRG. The proof for
@@ -65,7 +65,8 @@ lab.show(figure, "Rows of marks: all grey for aPRG, some coloured for the rest")
 # ## A map of the paper
 #
 # Each link leads to the place where we treat that item. A word in bold stands for an entry in the
-# list below.
+# list below. We had the paper's text but not its pictures, so a figure *reproduces* if ours shows
+# what the text says of it.
 #
 # | in the paper | what it is | our verdict |
 # |:--|:--|:--|
@@ -82,7 +83,7 @@ lab.show(figure, "Rows of marks: all grey for aPRG, some coloured for the rest")
 # | [Remark 4.1](02_adaptive_steps.ipynb#Remark-4.1:-a-simpler-rule) | a simpler rule, aPRG-adp-sr | holds, with a **misprint** |
 # | [Lemma 4.1](02_adaptive_steps.ipynb#Lemma-4.1:-the-energy-falls) | the adaptive energy falls | holds, once a **misprint** and a **gap** are mended |
 # | [Claim 1](#Claim-1-and-Claim-2) | a lower bound on two steps | a **gap**; our proof does without it |
-# | [Claim 2](#Claim-1-and-Claim-2) | a condition on the first step | a **gap**; our proof does without it |
+# | [Claim 2](#Claim-1-and-Claim-2) | a condition on the first step | part of the same **gap** |
 # | [Lemma 4.2](02_adaptive_steps.ipynb#Lemma-4.2:-the-steps-cannot-die-out) | the steps do not die out | a **gap**; we prove a weaker form, which is enough |
 # | [Theorem 4.1](02_adaptive_steps.ipynb#Theorem-4.1:-the-iterates-converge) | aPRG-adp converges | holds, once we close two more **gaps** |
 # | [Figure 1](03_rotation.ipynb#Figure-1:-aPRG-beats-two-relatives) | the rotation | reproduces, with a **misprint** in its text |
@@ -98,7 +99,7 @@ lab.show(figure, "Rows of marks: all grey for aPRG, some coloured for the rest")
 #
 # ## The list
 #
-# We restate each of the paper's testable statements, and give it one of these verdicts. Typos that
+# We restate the paper's statements one by one, and give each one of these verdicts. Typos that
 # would mislead nobody are left out.
 
 # %% jupyter={"source_hidden": true}
@@ -129,10 +130,10 @@ lab.show_findings("claim holds")
 # reading". A run can refute a theorem but cannot prove it, so the theorems also have proofs, in
 # notebooks 01 and 02.
 #
-# A claim that one method beats another holds if it does so in every run that we made. For a word
-# such as "substantially" or "marginally" we test only the direction, and give you the size. The
-# words "roughly half", "largely", "primary", "sensitive" and "suitable" cannot be tested without a
-# threshold. **Those thresholds are ours,** and each entry states its own.
+# A claim that one method beats another holds if it does so in every run on the paper's own
+# instances. For a word such as "substantially" or "marginally" we test only the direction, and give
+# you the size. Some words, such as "roughly half", "largely" and "primary", cannot be tested
+# without a threshold. **Those thresholds are ours,** and each entry states its own.
 #
 # [The tolerances](15_report.ipynb#What-agrees) within which a run agrees with the tables are ours
 # too. Some tolerance is needed, because the authors draw their first step at random, and [the
@@ -162,7 +163,7 @@ lab.table(["market 500/2", "our count, against the published", "our tolerance"],
 # route that has none of these gaps. Read this section with the paper's section 4 at hand. As there,
 # $\delta_n = \tau_n/\tau_{n-1}$ is the growth of the step.
 #
-# ### In Lemma 4.1, an inequality points the wrong way
+# ### In Lemma 4.1, a true inequality has a wrong reason
 #
 # The proof applies Fact 2.3, $\frac{uv}{u+v}(a + b)^2 \le u a^2 + v b^2$, to the lengths $a$ and
 # $b$ of two vectors. Then it replaces $a + b$ by the length of their sum, which is smaller. But the
@@ -174,10 +175,10 @@ lab.table(["market 500/2", "our count, against the published", "our tolerance"],
 #
 # Claim 1 derives $\tau_{n-2} + \tau_n \ge 2\sqrt{\zeta r(4 - r - \frac83\delta_n)}\,/\,L$, and
 # treats the root as a positive constant. But the root tends to zero as $\delta_n$ nears the growth
-# cap, and Lemma 4.2 uses the claim on steps that may be growing. Claim 2 then asks for a long
-# enough first step, which the algorithm does not. For an arbitrary first step, part (i) of Lemma
-# 4.2, that the mean of the first $N$ steps is always at least a constant $C$, holds only with a $C$
-# that depends on the first step.
+# cap, and Lemma 4.2 uses the claim on steps that may be growing. Claim 2 then picks the first step
+# to suit the constant. But the constant would have to depend on the first step, because a very long
+# one is followed by very short ones. Part (i) of Lemma 4.2, that the mean of the first $N$ steps is
+# at least a constant $C$, rests on these claims.
 #
 # **The mend** is our form of Lemma 4.2, which needs neither claim: in the long run, the mean step
 # is at least the resting step.
@@ -199,8 +200,8 @@ lab.table(["market 500/2", "our count, against the published", "our tolerance"],
 # sequence.
 #
 # It also picks any cluster point, and then asks for long steps whose iterates tend to that point.
-# There need not be any. **The mend** is to pick the long steps first, and a cluster point among
-# those.
+# It does not show that there are any. **The mend** is to pick the long steps first, and a cluster
+# point among those.
 #
 # ## Settings that differ
 #
@@ -235,16 +236,18 @@ for number in 2, 3:
 # %% [markdown]
 # ### The stopping test is not the printed one
 #
-# The text stops a run when this number is small:
+# The text stops a run when this number is small. (It prints the market's feasible set for $C$, and
+# we read it as HpHard's where that is meant.)
 #
 # $$r_n = \big\|y_{n+1} - P_C\big(x_n - F(y_n)\big)\big\| .$$
 #
 # But $y_{n+1}$ is itself $P_C(x_n - \tau_n F(y_n))$, so $r_n$ compares a step of length $\tau_n$
-# with a step of length 1. For $\tau_n = 1$ it is zero at every point, solution or not. The paper
-# says that its zeros are the solutions, but only of HpHard, where no step comes near 1. On the
-# rotation, Algorithm 3.1 excludes that step. On a market, however, an adaptive step does sweep past
-# 1. The authors' code avoids this, by using the natural residual. We follow both tests along the
-#    same runs. (FRB-L has no average, so we take its $y_n$ for $x_n$.)
+# with a step of length 1. For $\tau_n = 1$ it is zero at every point, solution or not. So its zeros
+# are not always solutions, as the paper says they are. In fairness, it says so only of HpHard,
+# whose steps are far below 1, and on the rotation Algorithm 3.1 excludes that step. But on a
+# market, an adaptive step does sweep through it. The authors' code avoids the trouble, by using the
+# natural residual. We follow both tests along the same runs. (FRB-L has no average, so we take its
+# $y_n$ for $x_n$.)
 
 # %% tags=["parameters"]
 seed = 2  # Your market of 500 firms. Try 4; others may need over 20,000 iterations.

@@ -36,17 +36,17 @@ answer = "Yes, with corrections." if agree == len(card) else "Not on this comput
 
 lab.say(f"""
 **{answer}** Of the {len(card)} runs in its tables, {agree} agree with ours. Its theory
-for a fixed step is sound, and its adaptive method is the fastest of those that it
-compares. We checked its statements one by one, and {count["claim holds"]} of them hold.
-We also found:
+for a fixed step is sound, and on its problems, its adaptive method is the fastest of
+those that it compares. We checked its statements one by one, and {count["claim holds"]}
+of them hold. We also found:
 
 - **{count["gap in a proof"]} gaps** in the proof for the adaptive method. We give
   another proof, so the theorem stands.
 - **{count["misprint"]} misprints** in formulas, none of which changes a result.
 - **{count["setting differs"]} settings** that are not those of the text. The tables
   follow the authors' code.
-- **{count["claim fails"]} claim that fails:** its explanation of why the main rival is
-  slower.
+- **{count["claim fails"]} claim that fails:** what it calls the primary reason for its
+  main rival's slowness is the lesser of two.
 
 And we have **{count["our caveat"]} caveats** of our own, chiefly that the method's lead
 depends on the kind of problem. [The audit](07_audit.ipynb#The-list) lists every entry,
@@ -131,8 +131,9 @@ lab.show(lab.figures.scorecard_plot(card), alt, erratic=True)
 #
 # **HpHard was not run as it is written.** The text draws the diagonal part of the matrix from (0,
 # 0.3), and the code from (0, 100). The skew part and aPRG's step differ too. [The text's
-# version](07_audit.ipynb#HpHard-was-not-run-as-it-is-written) gives quite other counts, but the
-# same ranking.
+# version](07_audit.ipynb#HpHard-was-not-run-as-it-is-written) gives other counts, which also depend
+# on a matrix norm that the text leaves open. On the five instances that we ran, the ranking is the
+# same.
 #
 # **The stopping test is not the printed one.** The printed residual vanishes whenever the step is
 # 1, solution or not, and on a market [it would stop runs too
@@ -141,9 +142,9 @@ lab.show(lab.figures.scorecard_plot(card), alt, erratic=True)
 #
 # ## What needs mending
 #
-# **The proof for aPRG-adp.** Its bound on the steps has no constant that serves every run, and it
-# assumes a first step that the algorithm does not ask for. One inequality points the wrong way, one
-# contradiction is not one, and a subsequence is mishandled twice. [Each gap has a
+# **The proof for aPRG-adp.** Its lower bound on the steps rests on a constant that it does not
+# establish. One true inequality has a reason that does not prove it, one argument by contradiction
+# reaches none, and a subsequence is mishandled twice. [Each gap has a
 # mend](07_audit.ipynb#Gaps-in-the-adaptive-proof). Of the misprints, the one that matters is an
 # index in the energy of Lemma 4.1, which makes that lemma false as printed.
 
@@ -155,15 +156,15 @@ lead = rival / caps.one(method="aprg-adp").iterations
 left = rival / caps.one(rho=10 / 9).iterations
 
 race = lab.over_the_winner(lab.recorded("race"))
-wins = (race["aPRG-adp"] == 1).sum()
+new = race["aPRG-adp"].drop("HpHard")
 
 lab.say(f"""
 **The explanation of the lead.** The paper blames aGRAAL's slowness primarily on the cap
-on how fast its step may grow. But on a market where aPRG-adp leads by a factor of
-{lead:.1f}, aPRG [under the same
-cap](04_nash_cournot.ipynb#The-growth-cap-explains-about-a-third-of-the-lead) still
-leads by {left:.1f}. The larger cause is that aGRAAL's average lags further behind,
-which forces it to advance more slowly.
+on how fast its step may grow. The cap is a cause, but [swapping the
+caps](04_nash_cournot.ipynb#The-growth-cap-explains-about-a-third-of-the-lead) shows
+that it is the smaller one. On a market where aPRG-adp leads by a factor of {lead:.1f},
+a variant with aGRAAL's cap still leads by {left:.1f}. Most of that comes from aGRAAL's
+average, which lags further behind, and so forces it to advance more slowly.
 """)
 
 # %% [markdown]
@@ -174,23 +175,25 @@ which forces it to advance more slowly.
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 # List the caveats.
 lab.say(f"""
-- **The experiments hardly rotate,** although rotation is what the method is made for.
-  With a tuned step, and no guarantee, [the plain gradient method is
+- **The three large experiments hardly rotate,** so they test the rule for the step, and
+  not the reflection. With a tuned step, and no guarantee, [the plain gradient method is
   faster](12_why_these_counts.ipynb#Without-rotation,-a-tuned-plain-method-wins) on
   small instances of all three.
 - **On other problems, aPRG-adp does not always win.** In [our
-  race](07_audit.ipynb#A-race-on-other-problems) it wins or ties {wins} of {len(race)},
-  but it loses every matrix game. At its worst it costs {race["aPRG-adp"].max():.1f}
-  times as much as the winner, and aGRAAL only {race["aGRAAL"].max():.1f} times.
-- **With a fixed step, aPRG only draws level** with the best of its kind. Given half of
+  race](07_audit.ipynb#A-race-on-other-problems) it wins on new HpHard instances, and
+  wins or ties {sum(new == 1)} of {len(new)} other affine problems. But it loses all the
+  matrix games. At its worst it costs {new.max():.1f} times as much as the winner, and
+  aGRAAL only {race["aGRAAL"].max():.1f} times.
+- **With a fixed step, aPRG leads only by the length of that step.** Given half of
   aPRG's step, which is known to be safe on HpHard, [PRG is as
   fast](05_hphard.ipynb#The-three-curves-are-one-curve).
 - **The theorems do not cover the market,** whose operator is [not locally
   Lipschitz](04_nash_cournot.ipynb#A-steep-firm-holds-back-the-rest). Its steepest firms
   are why the paper leaves four of its ten markets unsolved.
-- **In tomography, the faster method ends with the worse image,** because [it fits the
-  noise
-  sooner](06_tomography.ipynb#The-picture-gets-worse-while-the-residual-gets-better).
+- **In tomography, a lower residual is not a better image.** All methods pass through an
+  equally good image, and then [fit the
+  noise](06_tomography.ipynb#The-picture-gets-worse-while-the-residual-gets-better).
+  aPRG-adp reaches that image first, and loses it first.
 """)
 
 # %% [markdown]
@@ -224,7 +227,8 @@ shortcuts on the adaptive counts, and it is well within our tolerances.
 # Read the proved steps, and solve the ten markets with our own method.
 stored = lab.proofs.stored()
 aprg, prg = (
-    float(Fraction(stored[name]["c2"])) ** 0.5 for name in ("aprg_1.137", "prg_0.557")
+    float(Fraction(stored[name]["zeta2"])) ** 0.5
+    for name in ("aprg_1.137", "prg_0.557")
 )
 markets = [vi.problems.nash_cournot(m, s) for m in (500, 1000) for s in range(1, 6)]
 runs = [market.solve(method="auto") for market in markets]

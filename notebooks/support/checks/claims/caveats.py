@@ -46,7 +46,7 @@ def _() -> Finding:
     behind = (games[ADP] / games[AGRAAL]).median()
     return (
         CAVEAT,
-        f"{sentence} But it loses every matrix game, with {behind:.1f} times aGRAAL's calls of F in the median.",
+        f"{sentence} But it loses all {len(games)} matrix games, with {behind:.1f} times aGRAAL's calls of F in the median.",
     )
 
 
@@ -69,7 +69,7 @@ def _() -> Finding:
 @entry(
     HPHARD + "The-three-curves-are-one-curve",
     "§5.3, Table 2, Figure 5",
-    "With a fixed step, aPRG leads only by the length of its step. It draws level with FRB, which the table leaves out.",
+    "With a fixed step, aPRG leads only by the length of its step. As the paper itself says, its bound matches that of FRB, which is not in the table.",
 )
 def _() -> Finding:
     parent = recorded("equal-steps").one(method="prg").iterations
@@ -81,10 +81,10 @@ def _() -> Finding:
 @entry(
     SCAN + "The-picture-gets-worse-while-the-residual-gets-better",
     "§5.4, Figure 7",
-    "Late in the run, a lower residual means a worse image.",
+    "Late in a run, a lower residual means a worse image.",
 )
 def _() -> Finding:
     scores = {name: recorded("tomography").one(method=name).series["psnr"] for name in (ADP, AGRAAL)}
     assert scores[ADP][-1] < scores[AGRAAL][-1] < scores[AGRAAL].max()
-    sentence = f"aPRG-adp's image peaks at {scores[ADP].max():.1f} dB, and ends at {scores[ADP][-1]:.1f} dB."
-    return CAVEAT, f"{sentence} The slower aGRAAL ends at {scores[AGRAAL][-1]:.1f} dB."
+    sentence = f"aPRG-adp reaches its best image first, with {scores[ADP].max():.1f} dB, but after our 1000 iterations it has {scores[ADP][-1]:.1f} dB."
+    return CAVEAT, f"{sentence} The slower aGRAAL then has {scores[AGRAAL][-1]:.1f} dB."

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from support.checks import lemmas
 from support.checks.claims.rules import MISPRINT, SETTING, Finding, by_reading, entry, judged, results, tally
 from support.display.page import about, name_of, roughly
 
@@ -90,7 +89,7 @@ def longer_steps(pairs: list[list[Record]]) -> Finding:
     least = min(ours.mean_step / theirs.mean_step for ours, theirs in pairs)
     swings = [[np.ptp(np.log10(run.series["first_steps"][100:])) for run in pair] for pair in pairs]
     wider = all(ours > theirs for ours, theirs in swings)
-    sentence = f"Its mean step is at least {roughly(least, '.1f')} times aGRAAL's."
+    sentence = f"We compare the means, and its mean step is at least {roughly(least, '.1f')} times aGRAAL's."
     sentence += f" From iteration 100 to 500, its steps span a {'wider' if wider else 'narrower'} range."
     return judged(least > 1 and wider), sentence
 
@@ -143,15 +142,6 @@ def _() -> Finding:
         "The simpler rule takes {} times as many iterations on the markets, {} on HpHard, and {} on four scans."
     )
     return judged(all(held)), sentence.format(*ratios)
-
-
-by_reading(
-    SETTINGS,
-    "§5.2, Table 1",
-    "A run stops when the residual rₙ is small.",
-    SETTING,
-    "the authors' code stops on the natural residual, which is the sounder test. On a market, rₙ can stop a run too early.",
-)
 
 
 @entry(FIGURE_2, "§5.2, Figure 2", "aPRG-adp is sensitive to r.")
@@ -219,7 +209,9 @@ def _() -> Finding:
 def _() -> Finding:
     rising = [np.diff(run.series["first_steps"]) > 0 for pair in plotted() for run in pair]
     peaks = [(up[:-1] & ~up[1:]).sum() for up in rising]
-    return judged(min(peaks) > 1), f"Its four runs have {min(peaks)} to {max(peaks)} peaks in 500 steps."
+    return judged(
+        min(peaks) > 1
+    ), f"Its four runs have {min(peaks)} to {max(peaks)} peaks in 500 steps. We ask for two."
 
 
 entry(FIGURE_4, "§5.2, Figure 4", "aPRG-adp's steps have a wider range than aGRAAL's, and in time are longer.")(
@@ -234,10 +226,10 @@ entry(FIGURE_4, "§5.2, Figure 4", "aGRAAL's steps are largely held back by its 
 def _() -> Finding:
     counts = by_option(recorded("growth-cap").where(problem="nash_cournot"), "rho")
     whole, left = counts[AGRAAL] / counts[ADP], counts[AGRAAL] / counts[GROWTH_CAPS[0]]
-    sentence = f"On two markets aPRG-adp leads by a factor of {whole.mean():.1f}. Held to aGRAAL's cap, aPRG still leads by {left.mean():.1f}."
+    sentence = f"On two markets aPRG-adp leads by a factor of {whole.mean():.1f}. Held to aGRAAL's cap, aPRG-adp-sr still leads by {left.mean():.1f}."
     return judged(
         (whole / left > left).all()
-    ), f"{sentence} We read “primary” as a larger factor than all the rest."
+    ), f"{sentence} So the cap is a cause, but we read “primary” as a larger factor than all the rest."
 
 
 @entry(HPHARD + "A-dense-matrix,-made-of-three-parts", "§5.3", "HpHard's matrix M is positive semidefinite.")
@@ -263,18 +255,13 @@ def _() -> Finding:
     return judged(row.iterations in (spectral.iterations, frobenius.nit), SETTING), sentence
 
 
-@entry(SETTINGS, "§5.3", "On HpHard, the zeros of rₙ are the solutions.")
-def _() -> Finding:
-    ratios = []
-    for problem in vi.problems.hphard(200, "C1"), vi.problems.hphard(200, "C2"):
-        run = lemmas.trace(problem, 20_000, tol=1e-6)
-        ratios += list(np.divide(*lemmas.both_residuals(problem, run)))
-    sentence = (
-        f"Along two runs of aPRG-adp, rₙ is never below {roughly(min(ratios), '.1f')} times the natural residual."
-    )
-    return judged(
-        min(ratios) > 0
-    ), f"{sentence} It would vanish everywhere at a step of 1, but HpHard's steps are far shorter."
+by_reading(
+    SETTINGS,
+    "§5.2, Table 1, Table 2, Table 3",
+    "A run stops when the residual rₙ is small.",
+    SETTING,
+    "the authors' code stops on the natural residual, which is the sounder test. On a market, rₙ can stop a run too early.",
+)
 
 
 entry(TABLE_2, "§5.3, Table 2", "The counts and residuals can be reproduced.")(partial(reproduces, "table2"))
@@ -331,23 +318,24 @@ def _() -> Finding:
 @entry(FIGURE_7, "§5.4, Figure 7", "aPRG-adp converges faster than aGRAAL.")
 def _() -> Finding:
     ours, theirs = (iterations_to_levels(results("tomography").one(method=name)) for name in (ADP, AGRAAL))
-    sentence = (
-        f"To a residual of 1e-4, aPRG-adp takes {roughly(ours[2])} iterations, and aGRAAL {roughly(theirs[2])}."
-    )
+    sentence = f"To a residual of 1e-4, aPRG-adp takes {roughly(ours[2])} iterations, and aGRAAL {roughly(theirs[2])}. We also compare at 1e-2, 1e-3 and 2e-5."
     return judged((ours < theirs).all()), sentence
 
 
-entry(FIGURE_7, "§5.4, Figure 7", "aPRG-adp's steps have a wider range than aGRAAL's, and are longer.")(
-    lambda: longer_steps([[results("tomography").one(method=name) for name in (ADP, AGRAAL)]])
-)
+entry(
+    FIGURE_7, "§5.4, Figure 7", "aPRG-adp's steps have a wider range than aGRAAL's, and are consistently longer."
+)(lambda: longer_steps([[results("tomography").one(method=name) for name in (ADP, AGRAAL)]]))
 entry(FIGURE_7, "§5.4, Figure 7", "aGRAAL's steps are largely held back by its growth cap.")(
     lambda: held_at_the_cap([results("tomography").one(method=AGRAAL)])
 )
 
 
-@entry(CAP, "§5.4, Figure 7", "aGRAAL's growth cap makes it slower.")
+@entry(CAP, "§5.4, Figure 7", "aGRAAL's growth cap results in its poorer performance.")
 def _() -> Finding:
     counts = by_option(recorded("growth-cap").where(problem="tomography", method="aprg-adp-sr"), "rho").iloc[0]
     capped, usual = counts[GROWTH_CAPS[0]], counts[11 / 8]
     sentence = f"Held to that cap, aPRG-adp-sr takes {capped} iterations to 1e-4, in place of {usual}."
-    return judged(capped > usual), f"{sentence} This is indirect, as we did not vary aGRAAL's own cap here."
+    return (
+        judged(capped > usual),
+        f"{sentence} So the cap is a cause, though a small one beside aGRAAL's {recorded('growth-cap').one(problem='tomography', method='agraal').iterations}. The paper does not call it the primary one here.",
+    )

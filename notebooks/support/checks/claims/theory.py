@@ -32,9 +32,26 @@ def fixed_runs() -> Iterator[tuple[lemmas.Example, lemmas.Trace]]:
     return ((case, lemmas.trace(case.problem, 60, method="aprg")) for case in examples())
 
 
+by_reading(
+    "00_start_here.ipynb#Two-bakeries-look-for-an-equilibrium",
+    "§1",
+    "With a feasible set C, the inequality must hold for every point of the whole space.",
+    MISPRINT,
+    "it must hold for every point of C. As printed, it would force F to vanish at the solution.",
+)
+
+
 @entry(RELATIVES, "§1.1", "For a linear F, PRG is FRB.")
 def _() -> Finding:
     return tally(same(*(points(c, name, step=0.05).y for name in ("prg", "frb"))) for c in examples(bend=0))
+
+
+@entry(RELATIVES, "§1.2", "For a linear F and g = 0, aPRG's bound on the step matches FRB's.")
+def _() -> Finding:
+    runs = (points(case, "aprg", step=0.2) for case in examples("zero", bend=0))
+    outcomes = (same(run.y[2:], run.y[1:-1] - 0.1 * (2 * run.Fy[1:-1] - run.Fy[:-2])) for run in runs)
+    verdict, sentence = tally(outcomes)
+    return verdict, f"That is so if aPRG is FRB with half the step. {sentence}"
 
 
 by_reading(
@@ -169,30 +186,24 @@ def _() -> Finding:
     steps = vi.problems.rotation().solve().history.step
     growth = steps[-1] / steps[-2]
     factor = 2 * growth * (1 - 4 * growth / 3)
-    return judged(
-        factor >= 0, GAP
-    ), f"That needs a factor in front that is not negative. For a steady step the factor is {factor:.2f}."
+    return (
+        judged(factor >= 0, GAP),
+        f"The result is true, but this reason needs a factor that is not negative. For a steady step it is {factor:.2f}.",
+    )
 
 
 @entry(
     GAPS,
-    "§4.1, Claim 1",
-    "Where the measured slope is not zero, τₙ₋₂ + τₙ is at least a positive constant over L.",
+    "§4.1, Claim 1, Claim 2",
+    "Where the measured slope is not zero, τₙ₋₂ + τₙ is at least a positive constant over L, and τ₀ is chosen to suit that constant.",
 )
 def _() -> Finding:
     runs = (vi.problems.rotation().solve(step=first, max_iter=4) for first in (1e2, 1e4))
     early, late = (run.history.step[[1, 3]].sum() for run in runs)
-    sentence = f"No constant serves every run: on the rotation, τ₁ + τ₃ falls from {early:.0e} to {late:.0e} as τ₀ goes from 100 to 10,000."
+    sentence = f"The derivation yields no such constant, and none can be fixed before τ₀: on the rotation, τ₁ + τ₃ falls from {early:.0e} to {late:.0e} as τ₀ goes from 100 to 10,000."
     return judged(late >= early, GAP), sentence
 
 
-by_reading(
-    GAPS,
-    "§4.1, Claim 2",
-    "The first step is chosen to be at least half of Claim 1's bound.",
-    GAP,
-    "Algorithm 4.1 and Theorem 4.1 allow any first step, and the algorithm does not know L.",
-)
 by_reading(
     GAPS,
     "§4.1, Lemma 4.2",
