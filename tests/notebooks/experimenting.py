@@ -25,7 +25,7 @@ OTHER_VALUES = {
     "09": {"cars": 2, "shortcut_limit": 5},
     "10": {"method": "prg", "step_times_L": 0.52, "history": 2, "points": "zxm"},
     "11": {"m": 100, "seed": 3},
-    "12": {"m": 60, "feasible": "C1", "seed": 3, "angle": 30, "tooth": 5},
+    "12": {"m": 60, "feasible": "C1", "seed": 3, "cycle": 5, "angle": 30},
     "13": {"advance": 0.55, "data_mean": [3, -2], "noise": 0.01, "start": [0.2, 0.3]},
     "14": {"fine": 1.5, "seeds": [7], "tol": 1e-2},
 }
