@@ -19,16 +19,78 @@
 # <small>This file needs the whole project to run: type `make lab` in a clone.</small>
 #
 # **What does aPRG do for a game, or for a generator that learns from a critic?**
+
+# %% jupyter={"source_hidden": true}
+# Play rock, paper, scissors with the plain method and with aPRG.
+import matplotlib.pyplot as plt
+import numpy as np
+from numpy.linalg import norm
+from support import lab
+
+import vi_core as vi
+
+
+def running_mean(points: np.ndarray) -> np.ndarray:
+    return points.cumsum(axis=0) / np.arange(1, len(points) + 1)[:, None]
+
+
+def play(hL: float) -> tuple[dict, str]:
+    losses, rocky = np.array([[0, 1, -1], [-1, 0, 1], [1, -1, 0]]), [0.6, 0.2, 0.2]
+    gradients = (lambda u, v: losses @ v), (lambda u, v: u @ losses)
+    problem = vi.problems.saddle(*gradients, rocky, rocky, *[vi.prox.simplex()] * 2)
+    shapes, h = {}, hL / norm(losses, 2)
+    for name, (path, last, mean) in lines.items():
+        step = 2 * h if name == "aprg" else h
+        points = lab.trace(problem, 150, method=name, step=step).y
+        shapes[path] = points[:80, :3] @ corners
+        for curve, iterates in (last, points), (mean, running_mean(points)):
+            shapes[curve] = list(enumerate(norm(iterates - 1 / 3, axis=1)))
+    covered = "covers" if hL < 0.5 else "does not cover"
+    return shapes, f"aPRG's theorem {covered} this advance."
+
+
+corners = np.array([[0, 0], [1, 0], [0.5, np.sqrt(0.75)]])
+figure, (left, right) = lab.panels(2, height=4)
+left.fill(*corners.T, color="#E4EEF5")
+left.plot(*corners.mean(axis=0), "k*", ms=11)
+left.plot(*[0.6, 0.2, 0.2] @ corners, "ks", ms=7)
+for corner, hand in zip(corners, ("rock", "paper", "scissors"), strict=True):
+    lab.write_beside(left, corner, hand, 0, 9 if hand == "scissors" else -10)
+left.set(aspect="equal", xlim=(-0.07, 1.07), ylim=(-0.08, 0.95))
+left.set_axis_off()
+lines = {}
+for name in "fb", "aprg":
+    color, label = lab.look(name)["color"], lab.look(name)["label"]
+    lines[name] = (
+        *left.plot([], color=color, linewidth=1.2),
+        *right.semilogy([], color=color, label=label),
+        *right.semilogy([], ":", color=color, label="mean of its iterates"),
+    )
+right.set(xlim=(0, 150), ylim=(1e-5, 2), xlabel="iteration")
+right.set_ylabel("distance to the equilibrium")
+right.legend(loc="lower center", bbox_to_anchor=(0.45, 1), ncols=2, borderaxespad=0)
+pace = lab.Slider("advance hL", np.arange(0.15, 0.71, 0.01), start=0.4)
+alt = "On a triangle, one path runs out to the rim and one spirals inwards"
+lab.live(figure, play, alt, hL=pace)
+
+# %% [markdown]
+# *Two people learn rock, paper, scissors. A point of the triangle says how often the first plays
+# each hand. Both start at the square, with too much rock. The slider sets the
+# [advance](01_method.ipynb#aPRG-has-close-relatives) $h$. The plain method always spirals out to
+# the rim. aPRG spirals in to the star, fastest at 0.5, and fails from about 0.58.*
 #
-# In the paper's experiments, the arrows of $-F$ lead fairly straight to the solution, as in a
-# *bowl*. aPRG is made for a *whirl*, whose arrows circle the solution. Whirls arise where two sides
-# pull against each other, and machine learning meets them every day. We play three such games,
-# match that field's names for the methods with ours, and then watch the methods fail in three ways.
-# You need notebooks [01](01_method.ipynb) and [02](02_adaptive_steps.ipynb). **Nothing on this page
-# is from the paper,** except its two methods. The words describe the default parameters.
+# Whoever plays too much rock invites paper, which invites scissors, and the plain method overreacts
+# each time. The old cure is to take the mean of all the iterates, since the errors of a whole lap
+# nearly cancel. But the dotted lines show how slowly that mean comes in, and the players themselves
+# never settle. With aPRG they do.
+#
+# The paper's experiments [hardly rotate](12_why_these_counts.ipynb), but games do, and machine
+# learning meets them every day. We play two games from that field, and then see what noise and a
+# lack of monotonicity do to the methods. You need notebooks [01](01_method.ipynb) and
+# [02](02_adaptive_steps.ipynb). **Nothing on this page is from the paper,** except its two methods.
 
 # %% tags=["parameters"]
-advance = 0.4  # Half of aPRG's step, in units of 1/L. Try 0.2 and 0.55.
+advance = 0.4  # The advance hL of the fixed steps below. Try 0.2 and 0.49.
 data_mean = [1.0, 0.5]  # The centre of the data that the generator must learn.
 noise = 0.05  # The standard deviation of the error in each entry of a noisy F.
 start = [0.5, 0.5]  # Where the runs begin in the last game. Try [0.2, 0.3].
@@ -36,14 +98,8 @@ start = [0.5, 0.5]  # Where the runs begin in the last game. Try [0.2, 0.3].
 # %%
 from collections.abc import Callable
 
-import matplotlib.pyplot as plt
-import numpy as np
-from numpy.linalg import norm
 from scipy.optimize import approx_fprime
 from scipy.special import expit, log_expit
-from support import lab
-
-import vi_core as vi
 
 # %% [markdown]
 # ## A game is an operator
@@ -54,8 +110,8 @@ import vi_core as vi
 #
 # $$F(u, v) = \big(\nabla_u \Phi,\ -\nabla_v \Phi\big) .$$
 #
-# The plain method is then called *gradient descent–ascent*. We shall write each game's gradients by
-# hand, so this function checks them against finite differences before it builds the problem.
+# We shall write each game's gradients by hand, so this function checks them against finite
+# differences before it builds the problem.
 
 
 # %%
@@ -75,11 +131,8 @@ def game(
 
 
 # %% [markdown]
-# ## Rock, paper, scissors
-#
-# Each player chooses three probabilities, which make a point in a triangle. The loser of a round
-# pays 1, so the first player expects to lose $\Phi = u^\top\! A v$. At the equilibrium, both play
-# each hand a third of the time.
+# In rock, paper, scissors, $u$ and $v$ are the players' probabilities for the three hands. The
+# loser of a round pays 1, so the first player expects to lose $\Phi = u^\top\! A v$.
 
 # %%
 A = np.array([[0, 1, -1], [-1, 0, 1], [1, -1, 0]])  # Rock, paper, scissors.
@@ -94,69 +147,19 @@ hands = game(
 hands.lipschitz = norm(A, 2)
 
 # %% [markdown]
-# One number $h$ sets the fixed steps in our games: it is the parameter `advance`, divided by $L$.
-# aPRG and extragradient get the step $2h$, and the others get $h$. The theorems then all ask for
-# $h < 1/(2L)$. Beside the last iterate we follow the **averaged iterate**, the mean of all the
-# points so far. (It is not aPRG's own running average, which forgets the past quickly.)
+# The parameter `advance` sets every fixed step. aPRG's step is $2h$. So is extragradient's, which
+# pays for it with two calls of $F$, and the other methods take $h$. The theorems of aPRG and its
+# relatives then all ask for $hL < 1/2$.
 
 
 # %% tags=["your-run"]
-def rules(problem: vi.Problem, method: str, advance: float = advance) -> dict:
+def rules(problem: vi.Problem, method: str) -> dict:
     h = advance / problem.lipschitz
     step = 2 * h if method in ("aprg", "extragradient") else h
     return {"method": method, "step": step}
 
 
-def averaged(points: np.ndarray) -> np.ndarray:
-    return points.cumsum(axis=0) / np.arange(1, len(points) + 1)[:, None]
-
-
-# %% jupyter={"source_hidden": true} tags=["your-run"]
-# Draw the first player's paths on the triangle, and the distances to the equilibrium.
-def play(advance: float) -> tuple[dict, str]:
-    shapes = {}
-    for name, (path, last, mean) in lines.items():
-        points = lab.trace(hands, 150, **rules(hands, name, advance)).y
-        shapes[path] = points[:80, :3] @ corners
-        for curve, iterates in (last, points), (mean, averaged(points)):
-            shapes[curve] = list(enumerate(norm(iterates - 1 / 3, axis=1)))
-    covered = "covers" if advance < 0.5 else "does not cover"
-    return shapes, f"aPRG's theorem {covered} this advance."
-
-
-corners = np.array([[0, 0], [1, 0], [0.5, np.sqrt(0.75)]])
-figure, (left, right) = lab.panels(2, height=4)
-left.fill(*corners.T, color="#E4EEF5")
-left.plot(*corners.mean(axis=0), "k*", ms=11)
-left.plot(*hands.x0[:3] @ corners, "ks", ms=7)
-for corner, hand in zip(corners, ("rock", "paper", "scissors"), strict=True):
-    lab.write_beside(left, corner, hand, 0, 9 if hand == "scissors" else -10)
-left.set(aspect="equal", xlim=(-0.07, 1.07), ylim=(-0.08, 0.95))
-left.set_axis_off()
-lines = {}
-for name in "fb", "aprg":
-    color, label = lab.look(name)["color"], lab.look(name)["label"]
-    lines[name] = (
-        *left.plot([], color=color, linewidth=1.2),
-        *right.semilogy([], color=color, label=f"{label}, last"),
-        *right.semilogy([], ":", color=color, label="its averaged iterate"),
-    )
-right.set(xlim=(0, 150), ylim=(1e-5, 2), xlabel="iteration")
-right.set_ylabel("distance to the equilibrium")
-right.legend(loc="lower center", bbox_to_anchor=(0.45, 1), ncols=2, borderaxespad=0)
-pace = lab.Slider("advance hL", np.arange(0.15, 0.71, 0.01), start=advance)
-alt = "On a triangle, one path runs out to the rim and one spirals inwards"
-lab.live(figure, play, alt, advance=pace)
-
 # %% [markdown]
-# *Both players start at the black square, with too much rock. Try any advance: the plain method
-# spirals out to the rim. aPRG spirals in, fastest at 0.5, and fails from about 0.58. The dotted
-# averaged iterates come in for both, but slowly.*
-#
-# Whoever plays too much rock invites paper, which invites scissors, and the plain method overreacts
-# each time. Averaging is the old cure, since the errors of a whole lap nearly cancel. But its error
-# falls only like $1/n$, and the players themselves never settle. With aPRG they do.
-#
 # ## The smallest GAN
 #
 # In a *generative adversarial network*, or GAN, a generator makes fake data and a critic tries to
@@ -195,9 +198,9 @@ axes[0].set_ylabel("the critic's slope $v$")
 lab.show(figure, "Three paths on circling arrows: one spirals out, two spiral in")
 
 # %% [markdown]
-# *The arrows, all drawn with one length, circle the solution as they do in the rotation. The plain
-# method drifts out. Extragradient and aPRG, which both look ahead, come in. aPRG stumbles once,
-# where $F$ is much steeper than at the solution.*
+# *The arrows, all drawn with one length, circle the solution. With the default advance, the plain
+# method drifts out, while extragradient and aPRG come in. But $F$ is steeper away from the
+# solution, and at 0.49 that throws them both out.*
 #
 # The plain method crawls where $uv$ is large. There the critic is sure of itself and $F$ all but
 # vanishes, although the generator is far from the data. A small gradient would fool us, which is
@@ -270,75 +273,60 @@ alt = "A cloud of fakes swings about and lands on the data"
 lab.live(figure, samples, alt, n=lab.Slider("iteration", stops, start=2000))
 
 # %% [markdown]
-# *By the end, aPRG's fakes match the data, and the plain method's have left the picture. Drag the
-# slider back to 0, and then forward. Both clouds swing past the data and collapse: the plain
-# method's to a dot, and aPRG's to a needle. The plain method's then swings ever wider, until the
-# run blows up. aPRG's fills out again. The slider speeds up after 40 iterations.*
+# *With the default parameters, aPRG's fakes end on the data, and the plain method blows up. Drag
+# the slider back to 0, and then forward. Both clouds swing past the data and collapse, but aPRG's
+# fills out again, while the plain method's swings ever wider.*
 #
 # ## Many names for one idea
 #
-# **Extragradient** takes a trial step to $y$, and then steps again from $x$ with the direction that
-# it found there. That costs two calls of $F$. **Popov's method** saves one, by making its trial
-# step with the direction of the last trial. In machine learning it is called *extrapolation from
-# the past*. Here we give both the same step $h$. With $P$ for the projection, extragradient reads
-# $F(x_n)$ in the first line, and Popov's method reads $F(y_n)$:
+# Machine learning has its own names for [aPRG's
+# relatives](01_method.ipynb#aPRG-has-close-relatives). It calls the plain method *gradient
+# descent–ascent*, and FRB *optimistic gradient*. Its *extrapolation from the past* is **Popov's
+# method**. This is extragradient with one call of $F$ saved, because the trial step reuses the
+# value from the last trial:
 #
-# $$y_{n+1} = P\big(x_n - h\,F(x_n \text{ or } y_n)\big), \qquad x_{n+1} = P\big(x_n - h\,F(y_{n+1})\big) .$$
-#
-# **Optimistic gradient** bets that $F$ will change again as it just did. In optimisation the same
-# line is called **FRB**:
-#
-# $$y_{n+1} = P\big(y_n - h\,(2F(y_n) - F(y_{n-1}))\big) .$$
+# $$y_{n+1} = P_C\big(x_n - h\,F(y_n)\big), \qquad x_{n+1} = P_C\big(x_n - h\,F(y_{n+1})\big) .$$
 
 
 # %%
-def extragradient(problem: vi.Problem, h: float, from_the_past: bool) -> list:
-    F, P = problem.F, problem.prox
-    x, points = problem.x0, [problem.x0]
+def popov(problem: vi.Problem, h: float) -> list:
+    F, P, x, points = problem.F, problem.prox, problem.x0, [problem.x0]
     for _ in range(30):
-        points.append(P(x - h * F(points[-1] if from_the_past else x), h))
+        points.append(P(x - h * F(points[-1]), h))
         x = P(x - h * F(points[-1]), h)
     return points
 
 
-def optimistic(problem: vi.Problem, h: float, y0: np.ndarray, y1: np.ndarray) -> list:
-    F, P, points = problem.F, problem.prox, [y0, y1]
-    for _ in range(29):
-        old, y = points[-2:]
-        points.append(P(y - h * (2 * F(y) - F(old)), h))
-    return points
-
-
 # %% [markdown]
-# Without a projection, we can eliminate $x$ from Popov's two lines, and from aPRG's with
-# $\tau = 2h$. Both times the optimistic line is left. To test this, we hand `optimistic` the first
-# two points of each of the library's methods, and see whether it makes all the others.
+# Without a projection, we can eliminate $x$ from these two equations, and also from aPRG's with
+# $\tau = 2h$. Both times we are left with optimistic gradient,
+# $y_{n+1} = y_n - h\,(2F(y_n) - F(y_{n-1}))$. We test whether the points of the library's methods
+# obey this formula, without a projection and with one.
 
 # %%
-edgy = vi.Problem(hands.F, [1, 0, 0, 0, 1, 0], hands.prox)  # It starts in two corners.
+cornered = vi.Problem(hands.F, [1, 0, 0, 0, 1, 0], hands.prox)
 rows = [["Dirac-GAN, with no projection"], ["rock, paper, scissors, from the corners"]]
 steps = {"frb": 0.2, "popov": 0.2, "aprg": 0.4, "extragradient": 0.2}
-for row, problem in zip(rows, (dirac, edgy), strict=True):
-    made = {n: lab.trace(problem, 30, method=n, step=steps[n]).y for n in steps}
-    lab.assert_same(extragradient(problem, 0.2, False), made["extragradient"])
-    lab.assert_same(extragradient(problem, 0.2, True), made["popov"])
-    for y in made.values():
-        row.append(abs(optimistic(problem, 0.2, *y[:2]) - y).max() < 1e-12)
+for row, problem in zip(rows, (dirac, cornered), strict=True):
+    made = {n: lab.trace(problem, 30, method=n, step=steps[n]) for n in steps}
+    lab.assert_same(popov(problem, 0.2), made["popov"].y)
+    for run in made.values():
+        aims = run.y[1:-1] - 0.2 * (2 * run.Fy[1:-1] - run.Fy[:-2])
+        optimistic = [problem.prox(aim, 0.2) for aim in aims]
+        row.append(abs(optimistic - run.y[2:]).max() < 1e-12)
 lab.table(["is it optimistic gradient?", *map(lab.label, steps)], rows)
 
 # %% [markdown]
 # So without constraints, whoever trains with optimistic gradient is running aPRG, apart from the
-# first step. FRB, Popov's method and aPRG part only at a boundary. Extragradient is always a little
-# different, and costs twice as much per iteration.
+# first step. The three methods part only at a boundary.
 #
-# ## Which games does the theorem cover?
+# ## Which method does best?
 #
 # The paper's theorems need a monotone $F$. For a game, this means that $\Phi$ is convex in $u$ and
-# concave in $v$. Rock, paper, scissors is linear in each, so it qualifies. For the others we let
-# the library search for two points with $\langle F(x) - F(y), x - y\rangle < 0$. We also count the
-# calls of $F$ that bring the residual, or the Dirac-GAN's distance, to $10^{-6}$. A run has 10,000
-# iterations. The last two methods, aPRG-adp and its rival aGRAAL, choose their own steps after the
-# first.
+# concave in $v$, as it is in rock, paper, scissors. For each game we let the library search for two
+# points that break monotonicity. We also count the calls of $F$ that bring the residual, or the
+# Dirac-GAN's distance, to $10^{-6}$, and give up after 10,000. aPRG-adp and its rival aGRAAL choose
+# their own steps after the first.
 
 # %% jupyter={"source_hidden": true} tags=["your-run"]
 # Test each game's monotonicity, and run six methods on it.
@@ -350,31 +338,32 @@ for title, problem in games.items():
     rows.append([title, pair is None])
     for name in players:
         run = problem.solve(tol=1e-6, max_iter=10_000, **rules(problem, name))
-        rows[-1].append(lab.about(run.nfev) if run.success else "unsolved")
+        solved = run.success and run.nfev <= 10_000
+        rows[-1].append(lab.about(run.nfev) if solved else "unsolved")
 lab.table(["calls of F", "monotone?", *(lab.look(n)["label"] for n in players)], rows)
 
 # %% [markdown]
-# Only the first game is monotone. In the two GANs, $\Phi$ is not convex in the generator's numbers,
-# so no theorem of the paper applies. The methods that look ahead succeed all the same, because near
-# its solution each GAN is a whirl, and we start near enough. **Try it:** `advance = 0.49` still
-# meets the theorem's bound, but only the monotone game is sure to forgive it. And
-# `data_mean = [2, 0]` makes the Gaussian game much slower.
+# The two GANs are not monotone, so no theorem of the paper applies to them. With the default
+# parameters, the methods that look ahead solve them all the same, and the table shows three things.
 #
-# ## Whirls slow aPRG-adp, and noise stops it
+# - **aGRAAL does best.** Without knowing $L$, it matches aPRG on the first two games, and it wins
+#   the third.
+# - **aPRG-adp is several times slower on the first two.** These games are equally steep in all
+#   directions, so the rule stays at its [resting
+#   step](02_adaptive_steps.ipynb#r-trades-a-fast-climb-against-a-long-resting-step). That is about
+#   $0.35/L$, against $0.75/L$ for aGRAAL, and progress on a rotation goes with the square of the
+#   step. [Notebook 14](14_your_own_method.ipynb) tries to mend the rule.
+# - **Extragradient beats aPRG on the Gaussian game,** and aPRG-adp lies between them. This game has
+#   flat directions, in which the rule can lengthen its step.
 #
-# On the first two games of the table, aPRG-adp needs several times the calls of aPRG. These games
-# are equally steep in all directions, like the rotation. The rule then finds no flat direction in
-# which to lengthen its step, and it rests at about a third of $1/L$. This costs dearly, because
-# progress on a whirl goes with the square of the step. The Gaussian game does have flat directions,
-# and there aPRG-adp beats aPRG, although extragradient beats both.
+# **Try it.** With `advance = 0.49`, aPRG needs only half of aGRAAL's calls on the monotone game,
+# but it solves neither GAN. And `data_mean = [2, 0]` makes the Gaussian game much slower for every
+# method.
 #
-# **aGRAAL does best on these games.** Its rule rests at three quarters of $1/L$. Without knowing
-# $L$, it matches aPRG on the first two, and it wins the third. [Notebook
-# 14](14_your_own_method.ipynb) finds a further fault that both rules share, and tries to mend
-# aPRG-adp.
+# ## Noise stops the adaptive rules
 #
-# Noise is worse. In training, $F$ is estimated from a random batch of data, so every call has a
-# fresh error. We add such noise to the rotation.
+# In training, $F$ is estimated from a random batch of data, so every call has a fresh error. We add
+# such noise to the rotation.
 
 
 # %% tags=["your-run"]
@@ -392,33 +381,32 @@ traces = {
     for name, keywords in contenders.items()
 }
 
+
 # %% jupyter={"source_hidden": true} tags=["your-run"]
-# Plot the distances without and with noise, and the steps with noise.
-figure, (left, middle, right) = plt.subplots(1, 3, figsize=(9, 2.9))
-for name, keywords in contenders.items():
-    exact = lab.trace(noisy_rotation(0, 0), 400, method=name, **keywords)
-    left.semilogy(norm(exact.y, axis=1), **lab.look(name))
-    for trace in traces[name]:
+# Plot the distances and the steps.
+def in_words(distance: float, write: Callable = format) -> str:
+    return write(distance, "#.2g") if distance < 1e6 else "blown up"  # NaN too.
+
+
+figure, (left, right) = plt.subplots(1, 2, figsize=(8, 2.9))
+ends = []
+for name, runs in traces.items():
+    for trace in runs:
         faint = {"color": lab.color(name), "linewidth": 0.5, "alpha": 0.5}
-        middle.semilogy(norm(trace.y, axis=1), **faint)
+        left.semilogy(norm(trace.y, axis=1), **faint)
         right.semilogy(trace.step, **faint)
-    ends = [norm(trace.y[-100:], axis=1).mean() for trace in traces[name]]
-    distance = lab.roughly(np.median(ends), ".2f")
-    print(f"With noise, {lab.label(name)} ends at a median distance of {distance}.")
-left.set(title="Without noise", ylabel="distance to the solution", ylim=(1e-6, 3))
-middle.set(title=f"With noise of {noise}, 11 runs", ylabel="distance", ylim=(3e-3, 3))
-right.set(title="The steps of those runs", ylabel=r"step $\tau_n$", ylim=(1e-15, 10))
-for ax in left, middle, right:
-    ax.set_xlabel("iteration")
-left.legend(loc="lower right")
-lab.show(
-    figure, "aPRG-adp is slowest, and under noise both adaptive steps fall to nothing"
-)
+    right.plot([], color=lab.color(name), label=lab.label(name))
+    ends.append(np.median([norm(run.y[-100:], axis=1).mean() for run in runs]))
+header = "median of 11 runs", *map(lab.label, traces)
+lab.table(header, [["final distance", *(in_words(end, lab.roughly) for end in ends)]])
+left.set(xlabel="iteration", ylabel="distance to the solution", ylim=(3e-3, 3))
+right.set(xlabel="iteration", ylabel=r"step $\tau_n$", ylim=(1e-15, 10))
+figure.legend(loc="outside right center")
+lab.show(figure, "Under noise both adaptive steps fall to nothing, and the runs freeze")
 
 # %% [markdown]
-# *Left: without noise, aGRAAL keeps up with the fixed step, and aPRG-adp does not. Middle: with
-# noise, the fixed step hovers near the solution, while both adaptive rules freeze further out.
-# Right: their steps have collapsed.*
+# *With the default parameters, the fixed step hovers near the solution. Both adaptive rules freeze
+# further out, because their steps collapse.*
 #
 # Both rules divide the change in $F$ by the length of the last move, and call that a slope. But two
 # noisy values differ however short the move is. A rule sees a steep slope and shortens its step,
@@ -426,10 +414,10 @@ lab.show(
 #
 # ## Averaging and larger batches help against noise
 #
-# We return to aPRG with a fixed step, and try the three usual remedies: a falling step, the
-# averaged iterate, and a larger batch, whose error is smaller by the square root of its size. Each
-# gets the same budget of 10,000 samples. We write a point as a complex number, so that the rotation
-# is $F(x) = ix$. Beside this pure whirl we try $F(x) = (0.3 + i)\,x$, which also pulls inwards.
+# We return to aPRG with a fixed step, and try the three usual remedies: a falling step, a larger
+# batch, and *averaging*, which means taking the mean of the iterates. Each gets 10,000 samples. As
+# in notebook 03, we write a point as a complex number and the rotation as $F(x) = ix$. We also try
+# $F(x) = (0.3 + i)\,x$, which pulls inwards as it turns.
 
 
 # %% tags=["your-run"]
@@ -449,12 +437,13 @@ def train(eigenvalue: complex, batch: int = 1, falling: bool = False) -> np.ndar
 # %% jupyter={"source_hidden": true} tags=["your-run"]
 # Plot and tabulate the root mean square of the distances.
 figure, axes = plt.subplots(1, 2, figsize=(9, 3), sharey=True)
-rows, whirls = [], {"the pure whirl": 1j, "the whirl with a pull": 0.3 + 1j}
-for ax, (title, eigenvalue) in zip(axes, whirls.items(), strict=True):
+rows, fields = [], {"the rotation": 1j, "the rotation with a pull": 0.3 + 1j}
+for ax, (title, eigenvalue) in zip(axes, fields.items(), strict=True):
     with np.errstate(all="ignore"):  # Too long a step overflows.
         usual = train(eigenvalue)
         remedies = {"no remedy": usual, "falling step": train(eigenvalue, falling=True)}
-        remedies |= {"batch of 25": train(eigenvalue, 25), "averaging": averaged(usual)}
+        remedies["batch of 25"] = train(eigenvalue, batch=25)
+        remedies["averaging"] = running_mean(usual)
         spreads = [np.sqrt(np.mean(abs(p) ** 2, axis=1)) for p in remedies.values()]
     looks = (lab.color("aprg"), "-"), ("#6699CC", "--"), ("0.45", "-"), ("k", ":")
     for label, spread, (color, dashes) in zip(remedies, spreads, looks, strict=True):
@@ -462,25 +451,25 @@ for ax, (title, eigenvalue) in zip(axes, whirls.items(), strict=True):
         samples, heights = shown * 10_000 / len(spread), spread[shown - 1]
         ax.loglog(samples, heights.clip(1e-9, 1e3), dashes, color=color, label=label)
     ax.set(title=title.capitalize(), xlabel="samples drawn", ylim=(3e-4, 3))
-    rows.append([title, *(f"{spread[-1]:.2g}" for spread in spreads)])
+    rows.append([title, *(in_words(spread[-1]) for spread in spreads)])
 axes[0].set_ylabel("distance to the solution")
 axes[0].legend(loc="lower left")
 lab.table(["the final distance on", *remedies], rows)
 lab.show(figure, "Averaging keeps falling in both panels; a falling step only in one")
 
 # %% [markdown]
-# *Averaging does best, and keeps improving. A larger batch lowers the level at which a run hovers.
-# A falling step keeps improving only if the field pulls inwards.*
+# *With the default parameters, averaging does best, and keeps improving. A larger batch lowers the
+# level at which a run hovers. A falling step keeps improving only if the field pulls inwards.*
 #
-# The last point may surprise you, since a falling step is the standard remedy in minimisation. On a
-# pure whirl, aPRG takes about the share $h^2$ off the squared distance in each iteration, and the
+# The last point may surprise you, since a falling step is the standard remedy in minimisation. On
+# the rotation, aPRG takes about the share $h^2$ off the squared distance in each iteration, and the
 # noise adds $2h^2\,\text{noise}^2$. The $h^2$ cancels, so even the shortest steps hover at $\sqrt2$
 # times the noise.
 #
 # ## Without monotonicity, every method may cycle
 #
-# Our GANs were kind to us. The *forsaken* game of Hsieh, Mertikopoulos and Cevher is not. It adds
-# to a rotation a term that pulls inwards in some places, and pushes outwards in others:
+# The *forsaken* game of Hsieh, Mertikopoulos and Cevher is harder than our GANs. It adds to a
+# rotation a term that pulls inwards in some places, and pushes outwards in others:
 #
 # $$\Phi(u, v) = u\,(v - 0.45) + \varphi(u) - \varphi(v), \qquad \varphi(t) = \tfrac14 t^2 - \tfrac12 t^4 + \tfrac16 t^6, \qquad |u|, |v| \le 1.5 .$$
 
@@ -499,25 +488,25 @@ forsaken.lipschitz = 12.5  # A bound on the slope, which is steepest in the corn
 # %% jupyter={"source_hidden": true} tags=["your-run"]
 # Draw the paths of four methods from your start.
 assert vi.find_nonmonotone_pair(forsaken.F, forsaken.x0, limits) is not None
-solution, circling = forsaken.solve([0.1, 0.4], method="auto").x, 0
+solution = forsaken.solve([0.1, 0.4], method="auto").x
+from_start, gaps = vi.Problem(forsaken.F, start, limits), {}
 figure, axes = plt.subplots(1, 4, figsize=(9, 2.6), sharey=True)
 for ax, name in zip(axes, ("fb", "extragradient", "aprg", "aprg-adp"), strict=True):
-    points = lab.trace(
-        vi.Problem(forsaken.F, start, limits), 3000, **rules(forsaken, name)
-    ).y
+    points = lab.trace(from_start, 3000, **rules(forsaken, name)).y
+    gap = norm(points[-500:] - solution, axis=1).min()
+    gaps[lab.look(name)["label"]] = lab.about(gap, ".2f")
     ax.plot(*points.T, color=lab.look(name)["color"], linewidth=0.6)
     ax.plot(*points[0], "ks", ms=4)
     ax.plot(*solution, "k*", ms=9)
     ax.set(title=lab.look(name)["label"], xlabel="$u$", aspect="equal")
     ax.set(xlim=(-1.6, 1.6), ylim=(-1.6, 1.6), yticks=[-1, 0, 1])
-    circling += norm(points[-500:] - solution, axis=1).min() > 0.5
-print(f"{circling} of the 4 methods end far from the solution.")
 axes[0].set_ylabel("$v$")
+lab.table(["the last 500 iterations", *gaps], [["least distance", *gaps.values()]])
 lab.show(figure, "Four methods run round the same loop, far from a star inside it")
 
 # %% [markdown]
-# *All four methods settle on one loop, and none reaches the star, where $F = 0$. aPRG-adp's line is
-# ragged because its long steps overshoot where the field is steep.*
+# *From the default start, all four methods settle on one loop, and none reaches the star, where
+# $F = 0$. aPRG-adp's line is ragged because its long steps go too far where the field is steep.*
 #
 # Looking ahead removes the outward drift that a finite step adds to a circling flow. Here the flow
 # of $-F$ itself runs round a loop, and the methods follow it. The three that look ahead do find the
@@ -601,7 +590,7 @@ for name, keywords in ("extragradient", {"step": 0.5}), ("auto", {}):
 #   past.
 # - Y.-G. Hsieh, F. Iutzeler, J. Malick and P. Mertikopoulos, *Explore aggressively, update
 #   conservatively*, [arXiv:2003.10162](https://arxiv.org/abs/2003.10162): noise can defeat
-#   extragradient on a whirl, and a trial step that is longer than the real one mends it.
+#   extragradient on a rotation, and a trial step that is longer than the real one mends it.
 # - Y.-P. Hsieh, P. Mertikopoulos and V. Cevher, *The limits of min-max optimization algorithms*,
 #   [arXiv:2006.09065](https://arxiv.org/abs/2006.09065): loops that trap a whole class of methods.
 #   We took the forsaken game's formula from [the
