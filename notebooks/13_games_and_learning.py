@@ -84,10 +84,11 @@ lab.live(figure, play, alt, hL=pace)
 # nearly cancel. But the dotted lines show how slowly that mean comes in, and the players themselves
 # never settle. With aPRG they do.
 #
-# The paper's experiments [hardly rotate](12_why_these_counts.ipynb), but games do, and machine
-# learning meets them every day. We play two games from that field, and then see what noise and a
-# lack of monotonicity do to the methods. You need notebooks [01](01_method.ipynb) and
-# [02](02_adaptive_steps.ipynb). **Nothing on this page is from the paper,** except its two methods.
+# The paper's experiments [hardly rotate](12_why_these_counts.ipynb), but games like this one rotate
+# a great deal, and machine learning meets them every day. We play two games from that field, and
+# then see what noise and a lack of monotonicity do to the methods. You need notebooks
+# [01](01_method.ipynb) and [02](02_adaptive_steps.ipynb). **Nothing on this page is from the
+# paper,** except its two methods.
 
 # %% tags=["parameters"]
 advance = 0.4  # The advance hL of the fixed steps below. Try 0.2 and 0.49.
@@ -148,8 +149,8 @@ hands.lipschitz = norm(A, 2)
 
 # %% [markdown]
 # The parameter `advance` sets every fixed step. aPRG's step is $2h$. So is extragradient's, which
-# pays for it with two calls of $F$, and the other methods take $h$. The theorems of aPRG and its
-# relatives then all ask for $hL < 1/2$.
+# pays for it with two calls of $F$, and the other methods take $h$. The theorems for aPRG, FRB and
+# extragradient then all ask for $hL < 1/2$.
 
 
 # %% tags=["your-run"]
@@ -318,7 +319,7 @@ lab.table(["is it optimistic gradient?", *map(lab.label, steps)], rows)
 
 # %% [markdown]
 # So without constraints, whoever trains with optimistic gradient is running aPRG, apart from the
-# first step. The three methods part only at a boundary.
+# first step. FRB, Popov's method and aPRG part only at a boundary.
 #
 # ## Which method does best?
 #
@@ -348,8 +349,8 @@ lab.table(["calls of F", "monotone?", *(lab.look(n)["label"] for n in players)],
 #
 # - **aGRAAL does best.** Without knowing $L$, it matches aPRG on the first two games, and it wins
 #   the third.
-# - **aPRG-adp is several times slower on the first two.** These games are equally steep in all
-#   directions, so the rule stays at its [resting
+# - **aPRG-adp is several times slower than aPRG on the first two.** These games are equally steep
+#   in all directions, so the rule stays at its [resting
 #   step](02_adaptive_steps.ipynb#r-trades-a-fast-climb-against-a-long-resting-step). That is about
 #   $0.35/L$, against $0.75/L$ for aGRAAL, and progress on a rotation goes with the square of the
 #   step. [Notebook 14](14_your_own_method.ipynb) tries to mend the rule.
