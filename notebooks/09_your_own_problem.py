@@ -45,7 +45,7 @@ import vi_core as vi
 # convex function, `F` is its gradient. The proximal map `prox` holds the constraints, and any term
 # that has kinks. For a feasible set it is the projection on that set, and if you have no
 # constraints you can leave it out. For a convex term $g$ it is the point $y$ that minimises
-# $\tau g(y) + \frac12\|y - v\|^2$, which we write as $\operatorname{prox}_{\tau g}(v)$. [Notebook
+# $\tau g(y) + \frac12\|y - x\|^2$, which we write as $\operatorname{prox}_{\tau g}(x)$. [Notebook
 # 01](01_method.ipynb) says more about it.
 #
 # Our first example asks for $x \ge 0$ with $F(x) \ge 0$, where in each coordinate at least one of
@@ -63,9 +63,9 @@ print(result.success, result.x.round(6))
 print(result.message)
 
 # %% [markdown]
-# **For a problem of your own, pass `method="auto"`.** It needs no step, and it [learns the scale of
-# each unknown](11_any_units.ipynb), so you can keep your problem in its natural units. If you leave
-# it out, you get the paper's aPRG-adp.
+# **For a problem of your own, pass `method="auto"`.** It needs no step, and its
+# [preconditioning](11_any_units.ipynb) learns the scale of each unknown, so you can keep your
+# problem in its natural units. If you leave it out, you get the paper's aPRG-adp.
 #
 # Always look at `result.success`. It is true only if the residual of `result.x` is at most `tol`,
 # which is $10^{-8}$ by default. A residual can also be small merely because your numbers are tiny,
@@ -95,8 +95,8 @@ print(result.message)
 #
 # ## A zero-sum game, checked by linear programming
 #
-# One player picks a row of a matrix $A$ at random, with probabilities $x$. The other picks a
-# column, with probabilities $y$. The first player then pays the second $x^\top A y$ on average.
+# One player picks a row of a matrix $A$ at random, with probabilities $u$. The other picks a
+# column, with probabilities $v$. The first player then pays the second $u^\top\! A v$ on average.
 # Each wants the best probabilities against the other's.
 #
 # `vi.problems.saddle` builds such a problem from the gradient of the payment for each player, a
@@ -105,8 +105,8 @@ print(result.message)
 # %%
 A = np.random.default_rng(1).standard_normal((8, 10))
 game = vi.problems.saddle(
-    lambda x, y: A @ y,
-    lambda x, y: A.T @ x,
+    lambda u, v: A @ v,
+    lambda u, v: A.T @ u,
     np.ones(8) / 8,
     np.ones(10) / 10,
     vi.prox.simplex(),
@@ -117,12 +117,12 @@ value = row_mix @ A @ column_mix
 print(f"The value of the game is {value:.6f}.")
 
 # %% [markdown]
-# The first player's task is also a linear programme: find the probabilities $x$ and the least
-# number $v$ such that no column earns more than $v$. SciPy's solver gives the same answer.
+# The first player's task is also a linear programme: find the probabilities $u$ and the least
+# number $w$ such that no column earns more than $w$. SciPy's solver gives the same answer.
 
 # %%
 programme = linprog(
-    c=[0] * 8 + [1],  # The unknowns are x and then v.
+    c=[0] * 8 + [1],  # The unknowns are u and then w.
     A_ub=np.c_[A.T, -np.ones(10)],
     b_ub=np.zeros(10),
     A_eq=[[1] * 8 + [0]],
@@ -135,10 +135,10 @@ print(f"SciPy finds the same probabilities, and the value {programme.fun:.6f}.")
 # %% [markdown]
 # ## A road network, with constraints and prices
 #
-# Six thousand cars per hour drive from S to T. They can go through the town A, or through the town
-# B, or through both, by a shortcut from A to B. Every road gets slower as its flow $f$ grows. SA
-# and BT are short country lanes, which jam easily. SB and AT are highways, which are long but take
-# a lot of traffic.
+# Cars drive from S to T, at the rate that the parameter `cars` sets. They can go through the town
+# A, or through the town B, or through both, by a shortcut from A to B. Every road gets slower as
+# its flow $f$ grows. SA and BT are short country lanes, which jam easily. SB and AT are highways,
+# which are long but take a lot of traffic.
 #
 # There is one more effect: cars that come off the shortcut hold up the cars that approach B from S.
 # This delay goes only one way. Because of it, the travel times are not the gradient of any
@@ -325,9 +325,9 @@ print(f"Linear programming finds the same prices, and {reference.fun:,.0f} dolla
 # ## A lasso, checked by CVXPY
 #
 # The *lasso* fits a linear model with only a few non-zero coefficients. It minimises
-# $\frac12\|Bx - b\|^2 + \lambda\|x\|_1$. We take the gradient of the smooth part as $F$, and give
-# the penalty to the proximal map. This gradient is affine, and `vi.problems.affine` accepts its
-# matrix in dense or sparse form, or as a `LinearOperator`.
+# $\frac12\|Bx - b\|^2 + \alpha\|x\|_1$, here with $\alpha = 2$. We take the gradient of the smooth
+# part as $F$, and give the penalty to the proximal map. This gradient is affine, and
+# `vi.problems.affine` accepts its matrix in dense or sparse form, or as a `LinearOperator`.
 
 # %%
 rng = np.random.default_rng(2)
@@ -366,8 +366,8 @@ lab.show(figure, "Five dots stand out from a row of zeros, each at its true valu
 borrowed = vi.problems.affine(B.T @ B, -B.T @ b, pyproximal.L1(sigma=2.0))
 assert np.allclose(borrowed.solve(method="auto").x, lasso.x, atol=1e-7)
 
-v = cp.Variable(3)
-disc = vi.prox.from_cvxpy(v, [cp.norm(v) <= 1, cp.sum(v) == 0])
+point = cp.Variable(3)
+disc = vi.prox.from_cvxpy(point, [cp.norm(point) <= 1, cp.sum(point) == 0])
 nearest = vi.solve(lambda x: x - [2, 1, 0], np.zeros(3), disc, tol=1e-6)
 assert nearest.success
 assert np.allclose(nearest.x, np.array([1, 0, -1]) / np.sqrt(2), atol=1e-5)
@@ -441,7 +441,7 @@ race = vi.race(game, [*fixed, "aprg-adp", "agraal", "auto"], tol=1e-6, max_iter=
 rows = []
 for name, run in race.results.items():
     calls = lab.roughly(run.nfev) if name == "auto" else lab.about(run.nfev)
-    rows.append([name, lab.outcome(run), calls])
+    rows.append([name, lab.outcome(run), calls if run.success else ""])
 lab.table(["method", "outcome", "calls of F"], rows)
 
 figure, ax = plt.subplots(figsize=(7, 3.8))
@@ -457,8 +457,7 @@ lab.show(figure, "Five residuals fall; auto's drops first, and then aGRAAL's")
 # slower ones ends by gaining a fixed factor per iteration, which bends downwards on these axes.*
 #
 # Once a method has found out which strategies are in play, only a small linear system is left.
-# `auto` solves that almost at once, by blending its last few points. These are the *Anderson steps*
-# of [notebook 08](08_beyond_the_paper.ipynb).
+# `auto` solves that almost at once, with its [Anderson steps](08_beyond_the_paper.ipynb).
 #
 # **A method of your own** can race too. [Notebook
 # 14](14_your_own_method.ipynb#A-method-is-a-generator) shows how to write one, put it into the

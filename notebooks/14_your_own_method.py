@@ -20,14 +20,12 @@
 #
 # **Can the paper's method be improved, and how do I find out whether my method is better?**
 #
-# aPRG-adp is slow on games. We find one reason, remove it inside the method's own proof, and then
-# try hard to show that the result is no good. The second half works for any method: put yours into
-# [one cell](#Enter-a-method), and it takes the same tests. You need [notebook
-# 02](02_adaptive_steps.ipynb) with its two proofs, but not the paper. **The new method and its
-# proofs are ours, and no mathematician has refereed them.**
-#
-# The page runs in a minute or two, and its words describe the default parameters. A ≈ marks a
-# number that differs a little between computers, and a ∼ one that differs a good deal.
+# aPRG-adp is [slow on games](07_audit.ipynb#A-race-on-other-problems). We find one reason, remove
+# it inside the method's own proof, and then try hard to show that the result is no good. The second
+# half works for any method: put yours into [one cell](#Enter-a-method), and it takes the same
+# tests. You need [notebook 02](02_adaptive_steps.ipynb) with its two proofs, but not the paper. The
+# page runs in a minute or two. **The new method and its proofs are ours, and no mathematician has
+# refereed them.**
 
 # %% tags=["parameters"]
 fine = 4.0  # The fine in the first game, from 0 to 8.
@@ -369,7 +367,8 @@ left.plot(*(points[:, :3] @ corners).T, color=inks[0], linewidth=1.2)
 left.set_title(f"The tested step, with the fine {fine:g}", loc="center")
 fines, looks = range(0, 9, 2), {name: lab.line(name) for name in ("aprg-adp", "agraal")}
 for method, look in (looks | {tested: new_look}).items():
-    counts = [game(each).solve(method=method, tol=1e-4).nfev for each in fines]
+    runs = [game(each).solve(method=method, tol=1e-4) for each in fines]
+    counts = [run.nfev if run.success else np.nan for run in runs]
     right.semilogy(fines, counts, marker="o", ms=4, **look)
 right.set(xlabel="fine", ylabel="calls of $F$ to a residual of 0.0001", ylim=(50, 6000))
 right.set_yticks([100, 300, 1000, 3000], ["100", "300", "1000", "3000"])
@@ -442,7 +441,7 @@ for kind, (title, dashes) in shown.items():
         left.semilogy(energies / energies[0], **look)
         right.plot(case.L * run.step.cumsum(), **look)
 floor = lab.lemmas.resting_step(0.1) * np.arange(60)
-right.plot(floor, "k:", linewidth=2.5, label="the lemma's $cN$")
+right.plot(floor, "k:", linewidth=2.5, label=r"the bound $N \tau_\mathrm{rest} L$")
 left.set(title="Lemma 4.1", xlabel="iteration $n$", ylabel="energy / the first energy")
 right.set(title="Lemma 4.2", xlabel="iterations $N$")
 right.set_ylabel("$L$ × the sum of the steps")
@@ -450,8 +449,10 @@ right.legend()
 lab.show(figure, "Four energies fall, and four sums of steps stay above a dotted line")
 
 # %% [markdown]
-# *Both rules obey both lemmas. The tested steps add up faster, and the energy falls faster with
-# them.*
+# *Both rules obey both lemmas, and so average at least the [resting
+# step](02_adaptive_steps.ipynb#r-trades-a-fast-climb-against-a-long-resting-step)
+# $\tau_{\text{rest}}$ in the long run. The tested steps add up faster, and the energy falls faster
+# with them.*
 #
 # ## Restart from the mean
 #
@@ -636,9 +637,9 @@ for title, label, results in tables:
     lab.table([title, *calls.index], rows)
 
 # %% [markdown]
-# Nothing is spoilt, and little is gained: about a tenth of the calls. These problems hardly circle,
-# so the restarts have nothing to add. For every row of the two tables, call `table1()` and
-# `table3()` with no arguments, raise `limit`, and expect a long wait.
+# Nothing is spoilt, and little is gained: about a tenth of the calls. These problems [hardly
+# rotate](12_why_these_counts.ipynb), so the restarts have nothing to add. For every row of the two
+# tables, call `table1()` and `table3()` with no arguments, raise `limit`, and expect a long wait.
 #
 # ## Second test: tuned rivals, on fresh problems
 #
@@ -761,13 +762,14 @@ figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", nco
 lab.show(figure, "Rising staircases: auto's is highest, and then come our two methods")
 
 # %% [markdown]
-# *A performance profile shows the share of the problems that a method solves within some multiple
-# of the cheapest method's cost. Higher is better, and at the left edge a curve gives its share of
-# wins and ties. `auto` wins nearly everything. Of the rest, ours are ahead.*
+# *In these [performance profiles](04_nash_cournot.ipynb#Does-the-ranking-survive-new-seeds?),
+# higher is better. With the default parameters, `auto` wins nearly everything, and of the rest ours
+# are ahead.*
 #
 # A profile measures everyone against the winner, which is why the runners-up are easier to tell
 # apart on the right. To compare two methods directly, we divide one's calls by the other's, problem
-# by problem. Below 1, the entry is the cheaper.
+# by problem. Below 1, the entry is the cheaper. An unsolved run is charged the budget, so the
+# ratios mean little if many runs are unsolved.
 
 # %% tags=["your-run"]
 for entry in entries:
@@ -807,10 +809,11 @@ lab.show(figure, "A coloured table of costs; our two columns are blue in every r
 # is dearer. A starred method left a problem unsolved, and was charged only the budget. A star on a
 # family's name means that aPRG-adp did.*
 #
-# The tested step gains something in every family. But **it does not cure the matrix games or the
-# linear programmes.** There aGRAAL is still cheaper, and on the matrix games a tuned $r$ does about
-# as well. Only the restarts change that. Extragradient's two darkest cells are the price of a fixed
-# step where the slope varies, and they flatter our mean ratio against it.
+# With the default parameters, the tested step gains something in every family. But **it does not
+# cure the matrix games or the linear programmes.** There aGRAAL is still cheaper, and on the matrix
+# games a tuned $r$ does about as well. Only the restarts change that. Extragradient's two darkest
+# cells are the price of a fixed step where the slope varies, and they flatter our mean ratio
+# against it.
 #
 # ### Lend the restarts to the rivals
 #
@@ -843,10 +846,10 @@ for family in circling:
 lab.table("mean calls of F", pd.DataFrame(columns))
 
 # %% [markdown]
-# The restarts help every method, and on the matrix games they gain far more than any choice among
-# the four. (The true gain is larger still, since an unsolved run is charged only the budget.) Ours
-# is then the cheapest, but by little, and on few problems. **The large gain on matrix games belongs
-# to the restarts, and any rival can have it.**
+# With the default parameters, the restarts help every method, and on the matrix games they gain far
+# more than any choice among the four. (The true gain is larger still, since an unsolved run is
+# charged only the budget.) Ours is then the cheapest, but by little, and on few problems. **The
+# large gain on matrix games belongs to the restarts, and any rival can have it.**
 #
 # ## Third test: count everything
 #
@@ -914,29 +917,33 @@ lab.table("mean time / aPRG-adp's", in_text)
 #
 # Back to our own rule. Each failed trial costs a call of the prox, so why not give up after two?
 # The proof allows it, since the paper's step is always there to fall back on. We chose the number
-# two on the old seeds, and here we try it on the new ones. A study records the failed trials as
-# `rejected`.
+# two on the old seeds, and here we try it on the new problems, leaving out any that is not solved
+# by all three. A study records the failed trials as `rejected`.
 
 # %% tags=["your-run"]
 forms = {"tested step": {"method": tested}}
 forms["two trials at most"] = {"method": tested, "trials": 2}
-frames = fresh.where(method=["aPRG-adp"]), compete(forms, seeds, tol)
-frames = pd.concat(results.frame() for results in frames)
+both_forms = compete(forms, seeds, tol)
+frames = pd.concat([fresh.where(method=["aPRG-adp"]).frame(), both_forms.frame()])
 frames["prox"] = frames.iterations + frames.rejected
+# A run that starts within the tolerance has no cost to compare.
+frames["usable"] = (frames.status == "converged") & (frames.iterations > 0)
+all_solved = frames.groupby(["family", "seed"]).filter(lambda runs: all(runs.usable))
 
 # %% jupyter={"source_hidden": true} tags=["your-run"]
 # Tabulate the geometric means, as multiples of aPRG-adp's.
-spent = frames.set_index("method")[["evaluations", "prox", "seconds"]]
+spent = all_solved.set_index("method")[["evaluations", "prox", "seconds"]]
 spent = np.exp(np.log(spent).groupby("method", sort=False).mean())
 rows = [
     [name, lab.about(F, ".2f"), lab.about(prox, ".2f"), lab.roughly(seconds, ".1f")]
-    for name, F, prox, seconds in (spent / spent.iloc[0])[1:].itertuples()
+    for name, F, prox, seconds in (spent[1:] / spent[:1].mean()).itertuples()
 ]
-lab.table(["mean cost / aPRG-adp's", "calls of F", "calls of the prox", "time"], rows)
+header = "mean cost / aPRG-adp's", "calls of F", "calls of the prox", "time"
+lab.table(header, rows or [["none solved", "", "", ""]])
 
 # %% [markdown]
-# With two trials we keep the whole saving in calls of $F$, and pay about as many calls of the prox
-# as the paper's method does. The time hardly improves.
+# With the default parameters, two trials keep the whole saving in calls of $F$, and cost about as
+# many calls of the prox as the paper's method does. The time hardly improves.
 #
 # ## What we may claim
 #
@@ -982,7 +989,7 @@ def bolder(p: Vector, q: Vector, w: Vector, dF: Vector, taus: tuple, r: float) -
 
 assert all(lemmas_hold(case, test=bolder) for case in cases.values())
 bold = calls_of(compete({"bolder": {"method": tested, "test": bolder}}, seeds, tol))
-before = frames[frames.method == "tested step"].evaluations.clip(upper=BUDGET)
+before = calls_of(both_forms)["tested step"]
 change = lab.about(geometric_mean(bold["bolder"]) / geometric_mean(before), ".2f")
 print(f"Both lemmas hold. The bolder test needs {change} times the calls of F.")
 
