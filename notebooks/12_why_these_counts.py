@@ -409,8 +409,8 @@ lab.table(["m", *header, "aPRG-adp's mean advance × L"], rows)
 
 # %% [markdown]
 # With a fixed step the predictions are still fair, so the flow time is about right. But **for
-# aPRG-adp they are far too low.** Its $\bar h L$ is not a constant of the method, and here it stays
-# well below the value that we measured on a large box.
+# aPRG-adp they are too low, and far too low on the smallest problems.** Its $\bar h L$ is not a
+# constant of the method, and here it stays well below the value that we measured on a large box.
 #
 # ## The same model predicts the markets
 #
