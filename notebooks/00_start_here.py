@@ -193,8 +193,8 @@ lab.show(figure, "A path follows arrows across a rectangle and stops at a star")
 # **Move the sliders.** They work on the web page and in JupyterLab, by mouse, finger or arrow keys.
 #
 # **Change things.** Every notebook has one cell of parameters, like `oven` above. In JupyterLab,
-# change one and choose *Run → Run All Cells*. You can also edit any formula and run its picture
-# again.
+# change one and choose *Run → Run All Cells*. You can also edit any formula. A cell that compares
+# it with the library will then complain, and the rest of the page will run all the same.
 #
 # **Open what is folded,** if you want more. Code that only draws is folded away, and so are long
 # proofs and the solutions of the exercises. `lab` is our module for drawing and bookkeeping, and
@@ -248,7 +248,7 @@ lab.show(figure, "A path follows arrows across a rectangle and stops at a star")
 # $x = (11/3,\ 5/3)$. There is more bread in all, so the price falls. The first bakery gains. The
 # second sells less, and also earns less per tonne.
 
-# %%
+# %% tags=["raises-exception"]
 for capacity in 3, 5:
     ovens = vi.prox.box(0, [capacity, 3])
     baked = vi.solve(lambda x: [1, 3] - (10 - x.sum()) + x, [0, 0], ovens).x

@@ -131,7 +131,7 @@ lab.live(figure, drift, "Two corks drift together on a spiral of arrows", degree
 # This guess is $x_{n-1}$ **reflected** through $x_n$. aPRG reads the direction at $y_n$, steps in
 # that direction from $x_n$, and then goes only half of the way.
 
-# %% jupyter={"source_hidden": true} tags=["your-run"]
+# %% jupyter={"source_hidden": true} tags=["your-run", "raises-exception"]
 # Draw one iteration of the plain method and one of aPRG, from the same point.
 assert tau > 0, "tau must be positive"
 here, before = np.array([0.0, 1.0]), np.array([-0.48, 0.93])
@@ -293,7 +293,7 @@ def spiral(x: np.ndarray) -> np.ndarray:
 onto_disc = vi.prox.ball()
 averages, points = aprg(spiral, onto_disc, np.array([-0.8, 0.3]), tau, 60)
 
-# %% jupyter={"source_hidden": true} tags=["your-run"]
+# %% jupyter={"source_hidden": true} tags=["your-run", "raises-exception"]
 # Compare with the library, and draw the disc, the flow of -F and both sequences.
 disc_problem = vi.Problem(spiral, averages[0], onto_disc)
 library = lab.trace(disc_problem, 60, method="aprg", step=tau)
@@ -357,7 +357,7 @@ print(f"After 60 iterations, the residual is {size}.")
 # rotation, kept within a square, with $\tau = 0.99$.
 
 
-# %%
+# %% tags=["raises-exception"]
 def squares(rows: np.ndarray) -> np.ndarray:
     """The squared length of each row."""
     return (rows**2).sum(axis=1)
@@ -506,7 +506,7 @@ lab.table(["method", "calls of F", "step", "advance"], rows)
 # their sum. In the code, `old`, no ending and `new` stand for $n - 1$, $n$ and $n + 1$, and `t` is
 # $\tau$.
 
-# %%
+# %% tags=["raises-exception"]
 u, x, y, y_old, y_new, t, zeta = sp.symbols("u x y y_old y_new tau zeta")
 Fu, Fy, F_old, gu, gy, g_new = sp.symbols("F_u F_y F_old g_u g_y g_new")
 x_old, x_new = 2 * x - y, (x + y_new) / 2  # Both follow from the averaging.
@@ -544,7 +544,7 @@ print("The slack is exactly the sum of the four parts.")
 # The ingredients are nearly the same as before. We now use (P) for $y_n$ at the solution, and we
 # add $\Psi(x^\star, y_n) \ge 0$.
 
-# %%
+# %% tags=["raises-exception"]
 floor_slack = E - (2 - zeta) * (y - u) ** 2
 
 prox_at_u = (y - x_old + t * F_old) * (u - y) - t * (gy - gu)
@@ -572,7 +572,7 @@ print("The slack is exactly the sum of these parts.")
 # They tend to zero, and so does $y_n - x_n$, which equals $x_n - x_{n-1}$. This time the slack is a
 # perfect square.
 
-# %%
+# %% tags=["raises-exception"]
 move_slack = (x - x_old) ** 2 / 2 + (y_new - y) ** 2 / 2 - (x_new - x) ** 2
 assert sp.expand(move_slack - (x - 2 * y + y_new) ** 2 / 4) == 0
 print("The slack is", sp.factor(move_slack))
@@ -630,7 +630,7 @@ print("The slack is", sp.factor(move_slack))
 # $\max_j (A^\top p)_j - \min_i (Aq)_i$. It is what the two players together could gain by changing
 # their minds. The helper below evaluates the gap and its bound along a run.
 
-# %%
+# %% tags=["raises-exception"]
 payments = np.random.default_rng(0).standard_normal((20, 30))
 N = np.arange(1, 3001)
 gap, gap_bound = lab.lemmas.gap_and_bound(payments, step_times_L=0.99, iterations=3000)

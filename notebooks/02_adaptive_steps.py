@@ -118,7 +118,8 @@ def aprg_adp(
 
 
 # %% tags=["your-run"]
-assert 0 < r <= 1, "r must be above 0, and at most 1"
+if not 0 < r <= 1:
+    raise ValueError("r must be above 0, and at most 1")
 your_points, your_steps = aprg_adp(valley.F, valley.prox, valley.x0, 0.5, r)
 print(f"With r = {r}, aPRG-adp stops after {lab.about(len(your_steps))} iterations.")
 print("It ends at", your_points[-1].round(5) + 0)
@@ -172,7 +173,7 @@ lab.live(figure, sawtooth, "Steps that climb and drop like a saw's teeth", r=cho
 # The sawtooth is chaotic. Two runs that differ by one rounding error drift apart in the end,
 # although they take about the same number of iterations. This is why our counts carry a ≈.
 
-# %% jupyter={"source_hidden": true} tags=["your-run"]
+# %% jupyter={"source_hidden": true} tags=["your-run", "raises-exception"]
 # Compare our solver with the library, on the valley and on a nonlinear problem.
 for case in valley, lab.lemmas.example("l1", seed=3, bend=0.05).problem:
     _, ours = aprg_adp(case.F, case.prox, case.x0, 0.5, r)
@@ -304,7 +305,7 @@ lab.say(f"$${sp.latex(sp.collect(left_over, [p, q, w]))}$$")
 #
 # What remains after that has only three terms. SymPy reads off their coefficients.
 
-# %%
+# %% tags=["raises-exception"]
 square = sp.Rational(2, 3) * (2 * delta * q - sp.Rational(3, 2) * w) ** 2
 rest = sp.expand(left_over - square)
 a, b = rest.coeff(p, 2), rest.coeff(q, 2)
@@ -331,7 +332,7 @@ lab.say(rf"$$a = {sp.latex(a)}, \qquad b = {sp.latex(sp.collect(b, delta))}$$")
 # $\tau_n$ cancels, and a linear equation remains. Its solution is the longest step that the step
 # condition allows.
 
-# %%
+# %% tags=["raises-exception"]
 t1, t2, slope = sp.symbols(r"\tau_{n-1} \tau_{n-2} L_n", positive=True)
 condition = sp.Eq(t**2 * slope**2, a * b).subs({delta: t / t1, delta_old: t1 / t2})
 (longest,) = sp.solve(condition, t)
@@ -377,7 +378,7 @@ assert sp.simplify(longest - rule) == 0
 # step, whatever the first step was. No better constant is possible, because on the rotation the
 # step does rest there.
 
-# %%
+# %% tags=["raises-exception"]
 resting = sp.sqrt(r_ * zeta * (4 - 3 * r_) / 3) / slope
 assert sp.simplify(rho / rule - 1 / t1 - kappa * slope**2 * t2) == 0  # Upside down.
 assert sp.simplify((rho - 1) / kappa - (resting * slope) ** 2) == 0
@@ -388,7 +389,7 @@ print("SymPy confirms the rule upside down, and both formulas for the resting st
 # We check both lemmas along real runs with your value of `r`: on the valley, on a random nonlinear
 # problem with an $\ell_1$ penalty, and on the rotation.
 
-# %% tags=["your-run"]
+# %% tags=["your-run", "raises-exception"]
 cases = {
     "valley": lab.lemmas.Example(valley, g=lambda x: 0, solution=np.zeros(2)),
     "random problem": lab.lemmas.example("l1", seed=3, bend=0.05),
@@ -484,7 +485,7 @@ lab.show(figure, "Three energies fall, and three sums of steps keep up with a li
 # Such an inequality is all that our proof of Lemma 4.2 uses, so the theorem holds for this rule
 # too.
 
-# %%
+# %% tags=["raises-exception"]
 simple = lab.trace(valley, 60, method="aprg-adp-sr", step=0.5)
 growing = 11 / 8 * simple.step[1:-1]
 braking = ZETA / (36 * simple.step[:-2] * lab.lemmas.slopes(simple)[1:-1] ** 2)

@@ -71,7 +71,7 @@ def iterate(tau: float, weight: float, look_ahead: bool, count: int) -> np.ndarr
 # alone**. And with the look ahead and a smaller weight, we have a rival method: the golden ratio
 # algorithm, **GRAAL**, which uses $a = 3/8$.
 
-# %% jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["raises-exception"]
 # Compare our function with three methods of the library.
 rotation = vi.problems.rotation()
 for method, a, ahead, options in [
@@ -218,7 +218,7 @@ rates = {
 # %% [markdown]
 # We compare these predictions with the three runs of Figure 1.
 
-# %% jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["raises-exception"]
 # Tabulate the predicted and the measured rates.
 runs = {method: rotation.solve(method=method) for method in rates}
 rows = []

@@ -98,7 +98,7 @@ market = vi.Problem(F, x0=np.ones(m), prox=vi.prox.orthant())
 # We compare it with the library's market at one point. From here on we name a market by its size
 # and its seed, so the default one is 500/2.
 
-# %% tags=["your-run"]
+# %% tags=["your-run", "raises-exception"]
 somewhere = np.linspace(0.1, 9, m)
 lab.assert_same(F(somewhere), library.F(somewhere))
 print("Our F and the library's agree.")
@@ -107,7 +107,7 @@ print("Our F and the library's agree.")
 # Before we race anything, let us see what an equilibrium looks like. We find it with `auto`, the
 # library's most robust method, which [notebook 11](11_any_units.ipynb) explains.
 
-# %% tags=["your-run"]
+# %% tags=["your-run", "raises-exception"]
 output = market.solve(method="auto").x
 producing, final_price = output > 0, price(output.sum())
 
@@ -247,7 +247,7 @@ def frb_l(
 # %% [markdown]
 # The library has both methods too.
 
-# %%
+# %% tags=["raises-exception"]
 easy_market = vi.problems.nash_cournot(500, seed=2)
 for ours, name in (agraal, "agraal"), (frb_l, "frb-l"):
     on_the_page = lab.trace(easy_market, 40, method=ours, step=0.01)
@@ -350,7 +350,7 @@ lab.show(lab.figures.figure2(tuned), "Figure 2: in each panel, r = 0.1 ends firs
 # and on its way out it is for a while a steep firm. A small $r$ brakes harder at a steep slope, so
 # the run stays in this narrow passage for longer. We can check this story.
 
-# %%
+# %% tags=["raises-exception"]
 crawl = lab.trace(easy_market, 9000, r=0.005)
 prices = price(crawl.y.sum(axis=1))
 first_costs = easy_market.data["c"]
@@ -511,7 +511,7 @@ lab.table("iterations (recorded)", capped.map("{:,}".format))
 # **Then we give aGRAAL the cap of aPRG-adp,** and change nothing else. Its proof no longer applies,
 # but our generator will run all the same.
 
-# %%
+# %% tags=["raises-exception"]
 usual = easy_market.solve(method=agraal, step=0.01, rho=10 / 9)
 raised = easy_market.solve(method=agraal, step=0.01, rho=3 * (4 - 0.1) / 8)
 leader = easy_market.solve(method="aprg-adp", step=0.01)
@@ -545,7 +545,7 @@ print(f"aPRG-adp:                   {lab.about(leader.nit)}")
 # %% [markdown]
 # The tax adds 2 to every $F_i$. The buyers pay most of it, and the firms absorb the rest.
 
-# %%
+# %% tags=["raises-exception"]
 untaxed = easy_market.solve().x
 taxed = vi.solve(lambda q: easy_market.F(q) + 2, untaxed, vi.prox.orthant(), tol=1e-5)
 assert taxed.success

@@ -106,7 +106,7 @@ hphard = vi.Problem(F, np.ones(m), project, residual=relative_residual)
 # %% [markdown]
 # We compare this with the library's problem, entry for entry.
 
-# %% tags=["your-run"]
+# %% tags=["your-run", "raises-exception"]
 lab.assert_same(M, library.data["M"])
 lab.assert_same(q, library.data["q"])
 ones = np.ones(m)
@@ -148,7 +148,7 @@ def tfbf_l(
         yield vi.Iterate(y, Fy, tau)
 
 
-# %%
+# %% tags=["raises-exception"]
 small = vi.problems.hphard(200, "C2")
 on_the_page = lab.trace(small, 40, method=tfbf_l, step=1e-4)
 lab.assert_same(on_the_page.y, lab.trace(small, 40, method="tfbf-l", step=1e-4).y)
@@ -255,7 +255,7 @@ lab.show(lab.figures.figure5(table2), "Figure 5: three like curves; aPRG's ends 
 # half of it for aPRG, and $3/8$ of it for GRAAL. We count it here in units of $1/\|M\|$. If our
 # explanation is right, then the count times the advance should be the same for all three methods.
 
-# %%
+# %% tags=["raises-exception"]
 advance = {"prg": 0.41 * 1, "graal": 0.8 * 3 / 8, "aprg": 1.0 * 1 / 2}
 
 solved = table2.table("iterations").droplevel("seed").query("aPRG < inf")
@@ -389,7 +389,7 @@ print(f"Predicted: {predicted:.0f}. Observed: {observed}.")
 # It still wins. Its steps swing far above $1/L$ and back, and even their mean is above the bound
 # for a fixed step.
 
-# %%
+# %% tags=["raises-exception"]
 swinging = small.solve(tol=1e-6)
 mean_step = swinging.history.step.mean() * true_L
 assert swinging.nit < observed and mean_step > 1

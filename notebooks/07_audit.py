@@ -221,7 +221,7 @@ lab.table(["market 500/2", "our count, against the published", "our tolerance"],
 # is mostly the doing of the norm. But on each instance that we ran, the methods come in the same
 # order.
 
-# %% jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["raises-exception"]
 # Set the counts of the text's version beside those of the tables.
 for number in 2, 3:
     written = lab.recorded(f"written{number}").table("iterations")

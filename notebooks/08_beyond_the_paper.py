@@ -61,7 +61,7 @@ from vi_core import paper
 # nothing. Otherwise its output solves $q_i + \tau\,(k_i q_i)^{1/\beta_i} = z_i$. We find that root
 # by halving an interval, on a logarithmic scale because the root may be tiny.
 
-# %% tags=["your-run"]
+# %% tags=["your-run", "raises-exception"]
 market = vi.problems.nash_cournot(1000, seed)
 c, k, beta = market.data["c"], market.data["L"], market.data["beta"]  # L is our k.
 
@@ -208,7 +208,7 @@ def anderson(
 # as $\tau$. We do the same on [an HpHard problem](05_hphard.ipynb). The library adds a tiny term to
 # steady the least-squares problem, so we compare six digits only.
 
-# %%
+# %% tags=["raises-exception"]
 hphard = vi.problems.hphard(300, "C2")
 warm_up = lab.trace(hphard, 20, method="aprg-adp")
 mean_step = warm_up.step.mean()
@@ -468,7 +468,7 @@ def total_variation_game(weight: float) -> vi.problems.Saddle:
     )
 
 
-# %% tags=["your-run"]
+# %% tags=["your-run", "raises-exception"]
 library_game = vi.problems.tomography(SIZE, ANGLES, tv=tv_weight)
 game = total_variation_game(tv_weight)
 lab.assert_same(game.solve(max_iter=30).x, library_game.solve(max_iter=30).x, 1e-6)
@@ -576,7 +576,7 @@ lab.show(figure, "The phantom and five reconstructions; only the last is free of
 # %% [markdown]
 # It is. The split removes the steep firm, and the memory then speeds up what is left.
 
-# %%
+# %% tags=["raises-exception"]
 hardest = vi.problems.nash_cournot(1000, seed=3, split=True)
 slow, fast = hardest.solve(method="aprg-adp"), hardest.solve(method="aprg-acc")
 assert slow.success and fast.success and fast.nfev < slow.nfev
@@ -595,7 +595,7 @@ print(f"aPRG-acc calls F {lab.roughly(fast.nfev)} times.")
 # A short memory helps, but most of the gain needs a long one. By luck, a memory of 2 may beat a
 # memory of 5 on one instance, which is why one should never tune on a single problem.
 
-# %%
+# %% tags=["raises-exception"]
 rows = []
 for draw in 1, 2, 3:
     instance = vi.problems.hphard(300, "C2", seed=draw)

@@ -120,7 +120,7 @@ print(f"The value of the game is {value:.6f}.")
 # The first player's task is also a linear programme: find the probabilities $u$ and the least
 # number $w$ such that no column earns more than $w$. SciPy's solver gives the same answer.
 
-# %%
+# %% tags=["raises-exception"]
 programme = linprog(
     c=[0] * 8 + [1],  # The unknowns are u and then w.
     A_ub=np.c_[A.T, -np.ones(10)],
@@ -165,7 +165,7 @@ def minutes(flows: np.ndarray) -> np.ndarray:
 # `constraints` take the same objects as SciPy's optimisers do, and with either of them the default
 # method is `auto`.
 
-# %% tags=["your-run"]
+# %% tags=["your-run", "raises-exception"]
 assert cars > 0, "cars must be positive"
 # For each town and road: +1 if the road ends in the town, and -1 if it starts there.
 arrivals = [[(road[1] == town) - (road[0] == town) for road in roads] for town in "SAB"]
@@ -216,7 +216,7 @@ lab.show(figure, "Four towns and five roads, each as wide as its traffic")
 # changing route, so every route that is in use must be a quickest one. We never told the solver
 # about routes, which makes this a real check.
 
-# %% tags=["your-run"]
+# %% tags=["your-run", "raises-exception"]
 # A row for each route, with a 1 for each road that it uses.
 routes = np.array([[1, 0, 0, 1, 0], [0, 1, 0, 0, 1], [1, 0, 1, 0, 1]])
 trips = routes @ minutes(selfish.x)
@@ -236,7 +236,7 @@ assert np.allclose(trips[drivers > 1e-6], trips.min())
 # Here the price at each town is measured in minutes. It is the cost of one more car that appears in
 # that town, which is the time that the car still needs to reach T.
 
-# %% tags=["your-run"]
+# %% tags=["your-run", "raises-exception"]
 for town, minutes_left in zip("SAB", selfish.multipliers[0], strict=True):
     print(f"From {town}, it takes {minutes_left:.2f} minutes to reach T.")
 lab.assert_same(selfish.multipliers[0][0], trips.min(), tolerance=1e-6)
@@ -246,7 +246,7 @@ lab.assert_same(selfish.multipliers[0][0], trips.min(), tolerance=1e-6)
 # to `shortcut_limit`. What does its multiplier mean? It is the extra cost, in minutes, that would
 # persuade just enough drivers to stay away. In other words, it is the right **toll**.
 
-# %% tags=["your-run"]
+# %% tags=["your-run", "raises-exception"]
 quiet_shortcut = LinearConstraint([0, 0, 1, 0, 0], ub=shortcut_limit)
 limited = traffic.solve(constraints=[no_car_is_lost, quiet_shortcut])
 assert limited.success, limited.message
@@ -259,7 +259,7 @@ print(f"A trip now costs {trip:.1f} minutes, with any toll included.")
 # We can test that reading. We drop the limit again, and charge the toll in its place. The drivers
 # should then choose the same flows of their own free will.
 
-# %% tags=["your-run"]
+# %% tags=["your-run", "raises-exception"]
 tolled = vi.solve(
     lambda flows: minutes(flows) + np.array([0, 0, toll, 0, 0]),
     np.zeros(5),
@@ -293,7 +293,7 @@ lab.show(figure, "The same network twice; with the toll the shortcut carries les
 #
 # The unknowns may have any shape. The constraints act on them as one flat vector, taken row by row.
 
-# %%
+# %% tags=["raises-exception"]
 cost = 90 * np.array([[2.5, 1.7, 1.8], [2.5, 1.8, 1.4]])  # Dollars per case.
 sent = np.kron(np.eye(2), np.ones(3))  # Adds up each row of the plan.
 received = np.kron(np.ones(2), np.eye(3))  # Adds up each column.
@@ -311,7 +311,7 @@ print("One more case at each market would cost", -plan.multipliers[1].round(2))
 # A multiplier is positive at an upper limit and negative at a lower limit, which explains the minus
 # sign. SciPy's solver for linear programmes finds the same cost and the same prices.
 
-# %%
+# %% tags=["raises-exception"]
 reference = linprog(cost.ravel(), np.r_[sent, -received], np.r_[supply.ub, -demand.lb])
 lab.assert_same((cost * plan.x).sum(), reference.fun, tolerance=1e-6)
 lab.assert_same(plan.multipliers[1], reference.ineqlin.marginals[2:], tolerance=1e-6)
@@ -329,7 +329,7 @@ print(f"Linear programming finds the same prices, and {reference.fun:,.0f} dolla
 # part as $F$, and give the penalty to the proximal map. This gradient is affine, and
 # `vi.problems.affine` accepts its matrix in dense or sparse form, or as a `LinearOperator`.
 
-# %%
+# %% tags=["raises-exception"]
 rng = np.random.default_rng(2)
 B, truth = rng.standard_normal((40, 100)), np.zeros(100)
 truth[[5, 30, 52, 71, 90]] = 2, -1.5, 1, 2.5, -2
@@ -362,7 +362,7 @@ lab.show(figure, "Five dots stand out from a row of zeros, each at its true valu
 # every iteration. Here we use that to find the point nearest to $(2, 1, 0)$ in a ball that is cut
 # by a plane.
 
-# %%
+# %% tags=["raises-exception"]
 borrowed = vi.problems.affine(B.T @ B, -B.T @ b, pyproximal.L1(sigma=2.0))
 assert np.allclose(borrowed.solve(method="auto").x, lasso.x, atol=1e-7)
 
@@ -382,7 +382,7 @@ print("The nearest point is", nearest.x.round(3) + 0)
 # $\langle F(x) - F(y), x - y\rangle < 0$, it returns the pair, and you have a disproof. If it
 # returns `None`, that is reassuring, but it is no proof.
 
-# %%
+# %% tags=["raises-exception"]
 assert vi.find_nonmonotone_pair(minutes, np.ones(5), vi.prox.orthant()) is None
 print("For the roads, no such pair is found.")
 

@@ -69,7 +69,7 @@ proofs = lab.proofs  # The search for certificates. The checker is on this page.
 # We run aPRG with three step sizes on the rotation of [notebook 03](03_rotation.ipynb), for which
 # $L = 1$.
 
-# %% jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["raises-exception"]
 # Draw aPRG on the rotation with three steps.
 rotation, blue = vi.problems.rotation(), lab.color("aprg")
 three_steps = {"0.99: covered by the paper": 0.99, "1.13: not covered": 1.13}
@@ -339,7 +339,7 @@ for step in "0.5", "0.999", "1", "1.1":
 #
 # The factor $1 - \zeta$ is the whole margin, and at $\zeta = 1$ it is gone.
 
-# %% jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["raises-exception"]
 # Confirm the formula at ζ = 0.9.
 paper, symbolic = papers_certificate("0.9"), Run("aprg", 1)
 nine_tenths = sp.Rational("0.9")
@@ -465,7 +465,7 @@ for part, left, claim, rest, names in [
 #
 # A checker that accepts everything would be worthless, so we try three forgeries on it.
 
-# %%
+# %% tags=["raises-exception"]
 fall, key = small["fall"], "mono(y0,*)"
 forgeries = {
     "τL = 1.16": small | {"zeta2": sp.Rational("1.16") ** 2},
@@ -648,7 +648,7 @@ lab.table(["accepted", "method", "F", "τL", "history", "points", "facts used"],
 # $\|y_n + a_n\|\,\|y_n - a_n\| \le \|y_n\|^2 + \|a_n\|^2$. SymPy confirms both identities, with
 # $\zeta$ as a symbol.
 
-# %%
+# %% tags=["raises-exception"]
 zeta, y_old, y, y_new, z_old = sp.symbols("zeta y_old y y_new z_old")
 F_tilde_old, F_tilde = sp.symbols("F_tilde_old F_tilde")
 a, a_new = y - y_old, y_new - y
@@ -685,7 +685,7 @@ print("Both identities hold, for every ζ.")
 # Is $1/\sqrt N$ too pessimistic? We slow the rotation down to the speed $\omega$, and keep the step
 # at 1. A slow rotation starts with a small residual, but holds on to it for a long time.
 
-# %% jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["raises-exception"]
 # Plot the residuals of four slow rotations under the bound.
 last, N = stored["aprg_last_iterate"], np.arange(1, 3001)
 figure, ax = plt.subplots(figsize=(7.4, 3.8))
@@ -1007,7 +1007,7 @@ lab.show(figure, "Both ratios stay low well past the published bounds, and then 
 # the step at which it never arrives. On the second operator the slow unknown sets the pace, so a
 # longer step saves iterations in proportion, about 13%.
 
-# %%
+# %% tags=["raises-exception"]
 uneven = vi.problems.affine(np.diag([1, 0.01]), [0, 0], x0=[1, 1])
 
 factors = []
@@ -1034,7 +1034,7 @@ assert round(factors[0]) == 11 and round(1 - factors[1], 2) == 0.13
 # wider class, $1/2$ is sharp. The rotation is not the gradient of any function, so there is no $G$,
 # and the facts $\operatorname{conv}$ that the certificate uses are not available.
 
-# %%
+# %% tags=["raises-exception"]
 before, now, after = ((-sp.I) ** n for n in range(3))
 assert sp.expand((1 + sp.I / 2) * after - now + sp.I / 2 * (2 * now - before)) == 0
 print("The sequence (−i)ⁿ obeys the iteration.")
@@ -1052,7 +1052,7 @@ print("The sequence (−i)ⁿ obeys the iteration.")
 # Only slowly. A history of 4 still falls just short of what the value at the average reaches with a
 # history of 1.
 
-# %%
+# %% tags=["raises-exception"]
 for length, expected in (3, 1.08), (4, 1.10):
     reach = proofs.search.longest_step(proofs.Setting("aprg", length, "z"))
     print(f"A history of {length} reaches τL = {reach:.3f}.")

@@ -179,7 +179,7 @@ lab.show(figure, "With a step for each firm the residual plunges; with one it st
 # keeps it from leaping away. [The manual](../docs/solving.md#how-auto-works) has the details. Here
 # we note the step that each firm is given.
 
-# %% tags=["your-run"]
+# %% tags=["your-run", "raises-exception"]
 learned, steps = lab.steps_of_auto(market.F, market.x0)
 lab.assert_same(learned.x, solution, tolerance=1e-6)
 print(f"auto: {lab.outcome(learned)}, after {lab.roughly(learned.nfev)} calls of F.")

@@ -312,7 +312,7 @@ lab.show(figure, "Two residuals that differ by iteration coincide by flow time")
 # We do the same for all 42 published runs. For $m \ge 3000$ the eigenvalues take minutes, so
 # $t_{\text{end}}$ and $L$ are recorded.
 
-# %% jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["raises-exception"]
 # Predict each run, and plot the errors of the predictions.
 tolerance, step_times_size = {2: 1e-6, 3: 1e-10}, {"prg": 0.41, "graal": 0.8, "aprg": 1}
 on_hphard, flows = [row for row in lab.published() if row.table != 1], {}
@@ -478,7 +478,7 @@ lab.show(figure, "The further one eigenvalue lies out, the more iterations")
 # If both methods cover the same flow time, then the lead is the ratio of their mean advances. We
 # test this on the market 500/2.
 
-# %% jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["raises-exception"]
 # Run both methods, and compare each mean advance with its stability limit.
 market_L = abs(market_spectra["500/2"]).max()
 duel = {name: market.solve(method=name) for name in ("agraal", "aprg-adp")}
@@ -532,7 +532,7 @@ def climb(length: int, mean: float) -> np.ndarray:
     return mean * heights / heights.mean()
 
 
-# %% jupyter={"source_hidden": true} tags=["your-run"]
+# %% jupyter={"source_hidden": true} tags=["your-run", "raises-exception"]
 # Draw your cycle, and the highest mean that is stable on every eigenvalue.
 def highest_mean(length: int) -> float:
     means = np.arange(0.1, 2, 0.01)
@@ -666,7 +666,7 @@ def race(degrees: float) -> dict:
 races = {degrees: race(degrees) for degrees in (0, 20, 40, 55, 65, 70, 75, 80, 84)}
 
 
-# %% jupyter={"source_hidden": true} tags=["your-run"]
+# %% jupyter={"source_hidden": true} tags=["your-run", "raises-exception"]
 # Draw the turned spectrum in both regions, beside the counts of the races.
 def slowest(method: str, degrees: float) -> float:
     return rate(method, best_advance(method, turned(degrees)) * turned(degrees)).max()

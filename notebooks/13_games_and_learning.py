@@ -304,7 +304,7 @@ def popov(problem: vi.Problem, h: float) -> list:
 # $y_{n+1} = y_n - h\,(2F(y_n) - F(y_{n-1}))$. We test whether the points of the library's methods
 # obey this formula, without a projection and with one.
 
-# %%
+# %% tags=["raises-exception"]
 cornered = vi.Problem(hands.F, [1, 0, 0, 0, 1, 0], hands.prox)
 rows = [["Dirac-GAN, with no projection"], ["rock, paper, scissors, from the corners"]]
 steps = {"frb": 0.2, "popov": 0.2, "aprg": 0.4, "extragradient": 0.2}
@@ -486,7 +486,7 @@ forsaken = game(
 )
 forsaken.lipschitz = 12.5  # A bound on the slope, which is steepest in the corners.
 
-# %% jupyter={"source_hidden": true} tags=["your-run"]
+# %% jupyter={"source_hidden": true} tags=["your-run", "raises-exception"]
 # Draw the paths of four methods from your start.
 assert vi.find_nonmonotone_pair(forsaken.F, forsaken.x0, limits) is not None
 solution = forsaken.solve([0.1, 0.4], method="auto").x

@@ -70,7 +70,7 @@ def game(fine: float) -> vi.Problem:
     return vi.problems.saddle(*gradients, start, start, simplex, simplex, lipschitz=L)
 
 
-# %% jupyter={"source_hidden": true} tags=["your-run"]
+# %% jupyter={"source_hidden": true} tags=["your-run", "raises-exception"]
 # Draw the first player's path under aPRG-adp, and the slopes along it.
 def draw_triangle(ax: plt.Axes) -> None:
     ax.fill(*corners.T, color="#E4EEF5")
@@ -345,7 +345,7 @@ def tested(
 # With no trials at all, this must be the paper's method. That is a cheap guard against slips. We
 # also start it on the flat side of an exponential, where its first step is far too long.
 
-# %%
+# %% tags=["raises-exception"]
 for case in game(4), lab.lemmas.example("l1", seed=3).problem:
     untested = lab.trace(case, 30, method=tested, trials=0)
     lab.assert_same(untested.y, lab.trace(case, 30).y, tolerance=1e-6)
@@ -406,7 +406,7 @@ lab.show(figure, "A path that closes in quickly, and a cost that ignores the fin
 # on random nonlinear problems with each of six proximal maps, and on our game. To see that the
 # check can fail, we also give it a rule that takes every trial step unseen.
 
-# %%
+# %% tags=["raises-exception"]
 cases = {
     (kind, seed): lab.lemmas.example(kind, seed)
     for kind in ("zero", "orthant", "box", "ball", "simplex", "l1")
@@ -555,7 +555,7 @@ lab.show(figure, "Two residuals sink slowly; a third drops in stairs", erratic=T
 # The proof needs neither the estimate of $F$ nor the other rules of thumb. We check the falling
 # residuals and step 1 on the game of the last picture.
 
-# %%
+# %% tags=["raises-exception"]
 laps = []  # For each run: its start, its first move, and its averages.
 
 
@@ -981,7 +981,7 @@ lab.table(header, rows or [["none solved", "", "", ""]])
 # better method, and only the study could tell us.
 
 
-# %% tags=["your-run"]
+# %% tags=["your-run", "raises-exception"]
 def bolder(p: Vector, q: Vector, w: Vector, dF: Vector, taus: tuple, r: float) -> float:
     inside = 2 * taus[2] / taus[1] * q - 1.5 * w
     return margin(p, q, w, dF, taus, r) + ZETA * 2 / 3 * (inside @ inside)

@@ -30,7 +30,6 @@ from vi_core.paper import figures, plots, tables
 from vi_core.paper.measures import moving_mean
 from vi_core.paper.plots import magnify
 from vi_core.paper.plots import picture as plot_image
-from vi_core.paper.plots import sawtooth as plot_steps
 from vi_core.paper.plots import sinogram as plot_sinogram
 from vi_core.paper.published import COUNT_TOLERANCE, RESIDUAL_FACTOR, published
 from vi_core.paper.suite import FAMILIES, HELD_OUT, hphard_true_L, suite
@@ -62,7 +61,7 @@ def outcome(result: vi.Result) -> str:
 def assert_same(ours: ArrayLike, theirs: ArrayLike, tolerance: float = 1e-9) -> None:
     """Raise unless two arrays have one shape, and differ by at most this share of the largest entry."""
     ours, theirs = np.asarray(ours, dtype=float), np.asarray(theirs, dtype=float)
-    advice = "If you changed the code on purpose, skip this cell and run the ones below it."
+    advice = "If you changed the code on purpose, that is as it should be, and you can read on."
     if ours.shape != theirs.shape or not ours.size:
         raise AssertionError(f"Arrays of shapes {ours.shape} and {theirs.shape} cannot be compared. {advice}")
     gap, size = np.abs(ours - theirs).max(), np.abs(theirs).max()

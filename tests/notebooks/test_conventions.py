@@ -41,7 +41,10 @@ def test_the_parameters_are_the_first_code_that_a_reader_sees(cells):
     assert shown[0].metadata.tags == ["parameters"]
 
 
-def test_a_cell_that_checks_something_says_so(cells):
+@for_a_lesson
+def test_a_cell_that_checks_something_says_so_and_does_not_stop_run_all(cells):
+    """A reader may edit any formula. JupyterLab goes on past an error only if it has this tag."""
+
     def checks(node):
         called = isinstance(node, ast.Call) and ast.unparse(node.func) == "lab.assert_same"
         return called or isinstance(node, ast.Assert)
@@ -49,7 +52,7 @@ def test_a_cell_that_checks_something_says_so(cells):
     for cell in code(cells):
         run_now = [s for s in ast.parse(cell.source).body if not isinstance(s, ast.FunctionDef)]
         if any(checks(node) for statement in run_now for node in ast.walk(statement)):
-            assert cell.outputs, cell.source
+            assert cell.outputs and "raises-exception" in cell.metadata.tags, cell.source
 
 
 def test_code_lines_have_at_most_88_characters(cells):

@@ -29,7 +29,7 @@ from vi_core.study import Results, records
     ],
 )
 def test_assert_same_refuses(ours, theirs):
-    with pytest.raises(AssertionError, match="skip this cell"):
+    with pytest.raises(AssertionError, match="on purpose"):
         lab.assert_same(ours, theirs)
 
 

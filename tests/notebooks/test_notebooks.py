@@ -105,4 +105,4 @@ def test_papermill_sets_a_parameter_from_the_command_line(tmp_path):
         for mine, usual in pairs
         if outputs.first_difference(mine.get("outputs", []), usual.get("outputs", []))
     ]
-    assert moved and all(tags == ["your-run"] for tags in moved)
+    assert moved and all("your-run" in tags for tags in moved)

@@ -53,13 +53,15 @@ def notebook(*cells):
 
 
 @pytest.mark.long
-def test_nbval_applies_them(tmp_path):
+def test_nbval_applies_them_and_forgives_no_error(tmp_path):
     cells = [(f"print('≈{count}')", "≈100\n") for count in (102, 1000)]
-    nbformat.write(notebook(*cells), tmp_path / "counts.ipynb")
+    stored = notebook(*cells, ("print('agrees'); assert False", "agrees\n"))
+    stored.cells[2].metadata.tags = ["raises-exception"]  # It only lets Lab's Run All go on.
+    nbformat.write(stored, tmp_path / "counts.ipynb")
     command = [sys.executable, "-m", "pytest", "-c", ROOT / "pyproject.toml", "--nbval"]
     command += ["--nbval-current-env", "-p", "no:cacheprovider", tmp_path / "counts.ipynb"]
     said = subprocess.run(command, capture_output=True, text=True).stdout
-    assert "1 failed, 1 passed" in said and "Cell 1" in said.split("short test summary")[1]
+    assert "2 failed, 1 passed" in said and "Cell 0" not in said.split("short test summary")[1]
 
 
 def test_it_does_not_matter_in_how_many_pieces_a_print_arrives():
