@@ -1,6 +1,7 @@
-"""`make lab` trusts the project's notebooks as they were committed, and nothing else."""
+"""`make lab` trusts our notebooks as they were committed or downloaded, and nothing else."""
 
 import asyncio
+import hashlib
 import subprocess
 
 import nbformat
@@ -53,7 +54,38 @@ def test_only_the_committed_content_of_our_own_notebooks_is_trusted(folder):
     assert trusted(folder) == ["00_ours"]
 
 
-def test_without_git_nothing_is_trusted_and_the_reader_is_told(folder, capsys):
+def list_digests(folder):
+    lines = (
+        f"{hashlib.sha256(path.read_bytes()).hexdigest()}  notebooks/{path.name}\n"
+        for path in folder.iterdir()
+    )
+    (folder.parent / "SHA256SUMS").write_text("".join(lines))
+
+
+def test_of_a_download_only_the_listed_content_is_trusted(folder):
+    for name in "00_ours", "01_changed":
+        write(folder, name)
+    list_digests(folder)
+    write(folder, "01_changed", " by a stranger", paired=False)
+    write(folder, "02_unlisted")
+    paths = sorted(folder.glob("*.ipynb"))
+    assert [bool(trust.committed(path)) for path in paths] == [True, False, False]
+    for path in paths:
+        open_in_lab(path)
+    assert trusted(folder) == ["00_ours"]
+
+
+@pytest.mark.parametrize("vouch", [list_digests, commit])
+def test_a_project_inside_ours_cannot_vouch_for_itself(folder, vouch):
+    (inner := folder.parent / "stranger" / "notebooks").mkdir(parents=True)
+    write(inner, "00_theirs")
+    vouch(inner)
+    asyncio.run(Contents(root_dir=str(folder.parent)).get("stranger/notebooks/00_theirs.ipynb"))
+    (inner / "00_theirs.ipynb").rename(folder / "00_theirs.ipynb")
+    assert trusted(folder) == []
+
+
+def test_without_git_or_a_list_nothing_is_trusted_and_the_reader_is_told(folder, capsys):
     write(folder, "00_ours")
     open_in_lab(folder / "00_ours.ipynb")
     assert trusted(folder) == [] and "Run it to get its sliders" in capsys.readouterr().out

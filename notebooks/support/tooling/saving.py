@@ -42,7 +42,9 @@ class Contents(AsyncTextFileContentsManager):
             said = pairs.settle(script)
         except pairs.PairError as error:
             raise HTTPError(409, str(error)) from None
-        trust.sign_committed(script)
+        # A project that was unpacked or cloned inside this one must not vouch for itself.
+        if script.parent == Path(self.root_dir, "notebooks"):
+            trust.sign_committed(script)
         model = await super().get(path, content, type, **keywords)
         # If the kernel added this, Lab would ask to save a notebook that was only read.
         model["content"].metadata.language_info = dict(IPythonKernel.language_info)

@@ -2,12 +2,16 @@
 
 A signature vouches for one exact content, and not for a file. So a notebook that anyone else has changed stays
 untrusted, although it has the name of one of ours.
+
+Ours are those of the commit. The site's zip has no commit, and lists its files' digests instead. That list is as
+trustworthy as the Makefile that it came with, which the reader has just run.
 """
 
+import hashlib
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from threading import Lock
 
@@ -20,12 +24,20 @@ _SIGNING = Lock()
 
 
 def committed(path: Path) -> str | None:
-    """A file's text in the commit that is checked out, if git has it."""
+    """The text that a file of notebooks/ has in the commit, if git has it, or had in the zip, if it still does."""
     try:
         command = ["git", "show", f"HEAD:./{path.name}"]
         return subprocess.run(command, cwd=path.parent, capture_output=True, check=True).stdout.decode()
     except (OSError, subprocess.CalledProcessError):
-        return None
+        return _as_downloaded(path)
+
+
+def _as_downloaded(path: Path) -> str | None:
+    with suppress(OSError):
+        data, listed = path.read_bytes(), (path.parents[1] / "SHA256SUMS").read_text("utf-8").splitlines()
+        if f"{hashlib.sha256(data).hexdigest()}  notebooks/{path.name}" in listed:
+            return data.decode()
+    return None
 
 
 def sign(text: str) -> None:
@@ -46,4 +58,4 @@ def sign_committed(script: Path) -> None:
     if committed(script) and (text := committed(script.with_suffix(".ipynb"))):
         sign(text)
     else:
-        print(f"No git commit has {script.stem}, so it stays untrusted. Run it to get its sliders.")
+        print(f"Neither a commit nor SHA256SUMS vouches for {script.stem}. Run it to get its sliders.")
