@@ -22,9 +22,10 @@
     const row = controls.insertBefore(document.createElement("label"), readout.parentElement);
     row.style.cssText = "display:flex;align-items:center;gap:0.6em;max-width:34em";
     // JupyterLab takes the arrow keys, unless the input itself suppresses its shortcuts.
+    // With autocomplete, Back would restore the thumb and not its picture.
     row.innerHTML = `<b style="flex:0 0 6.5em"></b>
       <input type="range" max="${values.length - 1}" value="${values.indexOf(start)}"
-        data-lm-suppress-shortcuts="true"
+        data-lm-suppress-shortcuts="true" autocomplete="off"
         style="flex:1;min-width:0;height:2.2em;accent-color:#0072B2;touch-action:pan-y">
       <span aria-hidden="true" style="flex:0 0 3em"></span>`;
     row.firstElementChild.textContent = label;

@@ -22,7 +22,9 @@ from support.display.outline import outline
 SCRIPT = Path(__file__).with_name("live.js")
 # In inches. A panel of this width fits a phone, and two fit a page.
 PANEL_WIDTH = 4.2
-STILL_NOTE = "This is a still picture. It has sliders on the site, and under <code>make lab</code>."
+STILL_NOTE = (
+    "This is a still picture. With JavaScript it has sliders, on the site and under <code>make lab</code>."
+)
 FILM_DOTS_PER_INCH, FILM_MILLISECONDS = 100, 140
 
 Draw = Callable[..., tuple[Mapping[Any, ArrayLike], str]]

@@ -21,6 +21,8 @@ UNITS_PER_INCH = 288
 UNITS_PER_POINT = UNITS_PER_INCH / 72
 # In inches: the white that is left above the highest panel.
 MARGIN = 0.08
+# Panels shrink to this share of their width before they stand under each other.
+LEAST_SHARE = 0.8
 # In multiples of the line's width, as Matplotlib draws them.
 DASHES = {"-": (), "--": (3.7, 1.6), "-.": (6.4, 1.6, 1, 1.6), ":": (1, 1.65)}
 # The diameter of a marker, as a share of its size.
@@ -84,7 +86,8 @@ def tiles(figure: Figure, moving: Sequence[Any]) -> list[str]:
         for slot, (artist, element) in enumerate(elements):
             if artist.axes in part.axes:
                 inner.append(f'<{element} data-slot="{slot}"/>')
-        size = f"width:{width * page.PIXELS_PER_INCH // UNITS_PER_INCH}px;max-width:100%"
+        pixels = width * page.PIXELS_PER_INCH // UNITS_PER_INCH
+        size = f"flex:1 1 {LEAST_SHARE * pixels:.0f}px;max-width:min({pixels}px,100%)"
         found.append(f'<svg viewBox="{left} {top} {width} {height}" style="{size}">{"".join(inner)}</svg>')
     return found
 

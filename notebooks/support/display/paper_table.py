@@ -34,7 +34,8 @@ def entries(run: Any) -> dict[str, tuple[str, str]]:
 def _cell(method: str, column: str, values: tuple[str, str]) -> str:
     """On a phone the site has no room for the table's head, and labels each cell with its `data-name`."""
     name = f"{method} {column}" if column == "Iter" else column
-    return f'<td data-name="{name}">{values[0]}<br><span style="color: #777">{values[1]}</span></td>'
+    # The text's own colour, faded, is a grey that suits a light page and a dark one.
+    return f'<td data-name="{name}">{values[0]}<br><span style="opacity: 0.68">{values[1]}</span></td>'
 
 
 def paper_table(results: Results) -> None:
