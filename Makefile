@@ -67,8 +67,9 @@ certificates: install ## Find notebook 10's certificates again, and check them; 
 bench: install ## Measure the speed targets; takes ONLY=overhead,auto (see docs/performance.md)
 	"$(BIN)/python" -m tests.bench "$(ONLY)"
 
+# Afresh, with -E: for a page that it skips, Sphinx drops the search's entries such as "Table 2".
 site: install ## Build the notebooks and the API reference into build/site
-	"$(BIN)/sphinx-build" -q -W --keep-going -c docs -d build/doctrees . build/site
+	"$(BIN)/sphinx-build" -q -E -W --keep-going -c docs -d build/doctrees . build/site
 
 lock: install ## Pin the dependencies of pyproject.toml anew
 	"$(BIN)/uv" pip compile --quiet pyproject.toml --extra dev --universal --python-version 3.11 \

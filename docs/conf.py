@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+from sphinx import addnodes
 
 import vi_core.paper
 
@@ -18,11 +19,11 @@ project = html_title = "aPRG, reproduced"
 root_doc = "README"
 include_patterns = ["README.md", "docs/*.md", "notebooks/[0-9]*.ipynb"]
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx.ext.viewcode"]
-extensions += ["sphinx-mathjax-offline", "notebook_pages"]
+extensions += ["sphinx-mathjax-offline", "notebook_pages", "download"]
 html_theme = "furo"
 html_show_copyright = False
 myst_enable_extensions = ["dollarmath", "attrs_block"]
-myst_heading_anchors = 3
+myst_heading_anchors = 4
 smartquotes = False  # The solver's messages quote code, such as method='auto'.
 nb_execution_mode = "off"  # The notebooks are stored with their outputs, and nbval checks those.
 nb_render_markdown_format = "myst"
@@ -33,7 +34,20 @@ napoleon_use_ivar = True
 napoleon_attr_annotations = False
 default_role = "code"
 html_static_path = ["static"]
-html_css_files = ["wide.css"]
+html_css_files = ["wide.css", "print.css"]
+html_js_files = ["folds.js"]
+html_search_scorer = str(Path(__file__).with_name("scorer.js"))
+templates_path = ["templates"]
+
+# The sidebar, and the order of Previous and Next. The build fails if a notebook is left out.
+PARTS = {
+    "Learn the method": "00 01 02 03",
+    "Check the paper": "04 05 06 07",
+    "Understand the results": "12 13",
+    "Go further": "08 11 10",
+    "Use it": "09 14",
+    "Manual": "reading solving studies api records performance extending",
+}
 
 # The classes that hide their constructor, or some of their members.
 UNUSUAL = {
@@ -43,30 +57,14 @@ UNUSUAL = {
     "vi_core.Study": "\n   :members: with_methods, run",
     "vi_core.study.Results": "()\n   :members: frame, table, profile, plot, where",
 }
-CONTENTS = """
-```{toctree}
-:hidden:
-:glob:
-:caption: Notebooks
-notebooks/*
-```
-```{toctree}
-:hidden:
-:caption: Manual
-docs/reading
-docs/solving
-docs/studies
-docs/api
-docs/records
-docs/performance
-docs/extending
-```
-"""
 
 
 def add_contents(app: Any, name: str, source: list[str]) -> None:
     if name == root_doc:
-        source[0] += CONTENTS
+        for caption, pages in PARTS.items():
+            paths = (f"notebooks/{p}_*" if p.isdigit() else f"docs/{p}" for p in pages.split())
+            lines = ["```{toctree}", ":hidden:", ":glob:", f":caption: {caption}", *paths, "```"]
+            source[0] += "\n" + "\n".join(lines)
 
 
 def add_docstrings(app: Any, name: str, source: list[str]) -> None:
@@ -92,6 +90,16 @@ def join_numbers(app: Any, page: Any, name: str) -> None:
             text.parent.replace(text, spans)
 
 
+def index_numbered_headings(app: Any, page: Any) -> None:
+    """Sphinx's search drops the digits of "Lemma 3.2", unless that is an entry of the index."""
+    for _, anchor, title in app.env.metadata[app.env.docname].get("myst_slugs", {}).values():
+        for kind, numbers in re.findall(r"([A-Z][a-z]+?)s? (\d(?:[\d.]|, | and )*)", title):
+            for number in re.findall(r"\d+(?:\.\d+)*", numbers):
+                page += addnodes.index(
+                    entries=[("single", f"{kind} {number}", anchor, "main", None)]
+                )
+
+
 def add_index(app: Any, error: Exception | None) -> None:
     if error is None:
         shutil.copy(Path(app.outdir) / "README.html", Path(app.outdir) / "index.html")
@@ -100,5 +108,6 @@ def add_index(app: Any, error: Exception | None) -> None:
 def setup(app: Any) -> None:
     app.connect("source-read", add_contents)
     app.connect("source-read", add_docstrings)
+    app.connect("doctree-read", index_numbered_headings, priority=600)  # After `name_folds`.
     app.connect("doctree-resolved", join_numbers)
     app.connect("build-finished", add_index)

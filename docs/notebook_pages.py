@@ -5,9 +5,13 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+from docutils import nodes
 from nbformat.v4 import new_markdown_cell
 
 FILM = re.compile(r"^!\[.*\]\(figures/rotation\.gif\)$", re.MULTILINE)
+FOLD = re.compile(r'<details class="fold" id="(.*?)"><summary>(.*?)</summary>')
+# In pixels. Shrunk to fit a phone, a wider picture has labels that are too small to read.
+WIDE = 540
 
 
 def is_live(output: Any) -> bool:
@@ -21,7 +25,8 @@ def describe_picture(cell: Any, following: Any) -> None:
         following.source = "{.picture-caption}\n" + following.source
         if not is_live(outputs[-1]):
             del outputs[-2]  # It holds that text for JupyterLab.
-            cell.metadata.setdefault("mystnb", {})["image"] = {"alt": picture["alt"]}
+            wide = {"classes": "wide"} if picture["width"] > WIDE else {}
+            cell.metadata.setdefault("mystnb", {})["image"] = {"alt": picture["alt"], **wide}
 
 
 def fold_code(cell: Any) -> None:
@@ -34,6 +39,11 @@ def fold_code(cell: Any) -> None:
         )
 
 
+def slug(title: str) -> str:
+    """Jupyter's anchor for a heading keeps capitals and punctuation, and MyST's does not."""
+    return re.sub(r"[^\w-]", "", title.lower().replace(" ", "-"))
+
+
 def with_folded_sections(cells: list[Any]) -> list[Any]:
     """A collapsed heading hides all cells up to the next heading."""
     shown, folding = [], False
@@ -43,15 +53,23 @@ def with_folded_sections(cells: list[Any]) -> list[Any]:
             folding = False
         if cell.metadata.get("jp-MarkdownHeadingCollapsed"):
             title = cell.source.lstrip("# ")
-            cell.source, folding = f'<details class="fold"><summary>{title}</summary>', True
+            anchor = "" if title == "Solution" else f' id="{slug(title)}"'  # An id must be unique.
+            cell.source, folding = f'<details class="fold"{anchor}><summary>{title}</summary>', True
         shown.append(cell)
     return shown
 
 
-def with_sphinx_anchors(text: str) -> str:
-    """Jupyter's anchor for a heading keeps capitals and punctuation, and MyST's does not."""
-    link = r"(\]\((?:\w+\.ipynb)?#)([^)]+)"
-    return re.sub(link, lambda found: found[1] + re.sub(r"[^\w-]", "", found[2].lower()), text)
+def name_folds(app: Any, page: Any) -> None:
+    """A fold is no heading to MyST, which would refuse a link to it."""
+    for raw in page.findall(nodes.raw):
+        if fold := FOLD.match(raw.astext()):
+            app.env.metadata[app.env.docname]["myst_slugs"][fold[1]] = raw.line, fold[1], fold[2]
+
+
+def with_sphinx_anchors(text: str, own_file: str) -> str:
+    """Every link gets a file's name, so that MyST looks it up after `name_folds`."""
+    link = r"\]\((\w+\.ipynb)?#([^)]+)"
+    return re.sub(link, lambda found: f"]({found[1] or own_file}#{slug(found[2])}", text)
 
 
 def with_live_rotation(readme: str, root: Path) -> str:
@@ -64,7 +82,6 @@ def with_live_rotation(readme: str, root: Path) -> str:
 
 def prepare(app: Any, name: str, source: list[str]) -> None:
     if name == app.config.root_doc:
-        app.env.note_dependency("notebooks/00_start_here.ipynb")
         source[0] = with_live_rotation(source[0], Path(app.srcdir))
     if name.startswith("notebooks/"):
         notebook = nbformat.reads(source[0], 4)
@@ -72,10 +89,11 @@ def prepare(app: Any, name: str, source: list[str]) -> None:
             describe_picture(cell, following)
             fold_code(cell)
             if cell.cell_type == "markdown":
-                cell.source = with_sphinx_anchors(cell.source)
+                cell.source = with_sphinx_anchors(cell.source, f"{Path(name).name}.ipynb")
         notebook.cells = with_folded_sections(notebook.cells)
         source[0] = nbformat.writes(notebook)
 
 
 def setup(app: Any) -> None:
     app.connect("source-read", prepare)
+    app.connect("doctree-read", name_folds)
