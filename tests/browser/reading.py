@@ -1,4 +1,4 @@
-"""Opening the site, and comparing a picture in the browser with what Python computes."""
+"""Opening, printing and unpacking the site, and comparing a picture with what Python computes."""
 
 import re
 from base64 import b64decode
@@ -7,6 +7,7 @@ from io import BytesIO
 from pathlib import Path
 from unittest import mock
 from urllib.parse import unquote, urlsplit
+from zipfile import ZipFile
 
 import jupytext
 import matplotlib.pyplot as plt
@@ -17,6 +18,7 @@ from support import lab
 from support.display import page as notebook_page
 
 SITE = Path(__file__).parents[2] / "build" / "site"
+ZIP = SITE / "aprg-reproduced.zip"
 # As on GitHub Pages. Playwright answers from the files, so nothing listens at this address.
 ADDRESS = "http://127.0.0.1/owner/project/"
 UNITS_PER_INCH = 288
@@ -48,6 +50,20 @@ def visit(page, name):
         "async () => { await window.MathJax?.startup?.promise; await document.fonts.ready }"
     )
     return outside
+
+
+def sheets(page):
+    """Print the open page on A4, and count the sheets."""
+    return len(re.findall(rb"/Type /Page\b", page.pdf(format="A4")))
+
+
+def unpack(copy):
+    """The site's zip as a reader has it, but with this checkout's environment."""
+    with ZipFile(ZIP) as archive:
+        archive.extractall(copy.parent)
+    (copy.parent / ZIP.stem).rename(copy)
+    (copy / ".venv").symlink_to(SITE.parents[1] / ".venv")
+    return copy
 
 
 @dataclass

@@ -10,16 +10,16 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.reading import assert_shows, block_all_but, live_pictures
+from tests.browser.reading import assert_shows, block_all_but, live_pictures, unpack
 from tests.notebooks.clone import MAKE, changed, clone, edit, environment
 
 pytestmark = pytest.mark.browser
 
 
 @pytest.fixture
-def lab(tmp_path):
+def lab(tmp_path, request):
     """The address of a server on a copy of the checkout, and that copy."""
-    copy = clone(tmp_path / "project")
+    copy = getattr(request, "param", clone)(tmp_path / "project")
     env = environment(tmp_path) | {"JUPYTERLAB_SETTINGS_DIR": str(tmp_path / "settings")}
     # Have every cell rendered, not only those in view.
     settings = tmp_path / "settings" / "@jupyterlab" / "notebook-extension"
@@ -181,6 +181,12 @@ def test_a_slider_works_in_a_fresh_clone_and_follows_an_edited_formula(lab, page
     edited.write_text(python.source.replace(formula, f"{formula} * 0.9"), "utf-8")
     assert_shows(picture, *live_pictures(edited))
     expect_folded_solutions(notebook)
+
+
+@pytest.mark.parametrize("lab", [unpack], indirect=True)
+def test_a_slider_works_in_the_sites_zip_which_has_no_git(lab, page):
+    notebook = open_notebook(page, lab[0], "03_rotation")
+    expect(notebook.get_by_role("slider").first).to_be_visible(timeout=10_000)
 
 
 def test_a_notebook_from_elsewhere_shows_a_still_picture_and_no_control(lab, page):

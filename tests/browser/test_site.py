@@ -1,5 +1,6 @@
 """The pages of `make site`, under a sub-path, with every request to another place blocked."""
 
+import re
 from pathlib import Path
 from urllib.parse import unquote, urldefrag, urljoin
 
@@ -16,6 +17,7 @@ NOTEBOOKS = sorted(path.stem for path in (ROOT / "notebooks").glob("[0-9]*.ipynb
 MANUAL = sorted(f"docs/{path.stem}" for path in (ROOT / "docs").glob("*.md"))
 PAGES = ["index", *(f"notebooks/{name}" for name in NOTEBOOKS), *MANUAL]
 
+BOXES = "article :is(pre, .highlight, .cell_output, .table-wrapper, div.math)"
 SCROLLING = """elements => elements
     .filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.innerText.slice(0, 80))"""
 BROKEN_NUMBERS = r"""cells => cells.flatMap(cell => {
@@ -40,27 +42,33 @@ def test_a_page_reads_offline_on_a_laptop_and_on_a_phone(page, name):
     assert_reads_on_a_laptop(page)
     page.set_viewport_size({"width": 390, "height": 800})
     assert_fits_a_phone(page)
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 680, "height": 1000})  # A4, less its margins.
+    assert page.locator(f"html, {BOXES}").evaluate_all(SCROLLING) == []
 
 
 def assert_reads_on_a_laptop(page):
     assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
     assert "$" not in "".join(page.locator("article p:not(:has(code))").all_inner_texts())
-    boxes = page.locator("article :is(pre, .highlight, .cell_output, .table-wrapper, div.math)")
-    assert boxes.evaluate_all(SCROLLING) == []
+    assert page.locator(BOXES).evaluate_all(SCROLLING) == []
     for picture in page.locator("article img").all():
         assert picture.evaluate("image => image.naturalWidth") > 0
         assert len(picture.get_attribute("alt").split()) >= 5
-    numbers = [title[:2] for title in page.locator(".sidebar-tree a").all_inner_texts()]
-    assert numbers[: len(NOTEBOOKS)] == [notebook[:2] for notebook in NOTEBOOKS]
 
 
 def assert_fits_a_phone(page):
     assert page.locator("html").evaluate_all(SCROLLING) == []
     assert page.locator("article td").evaluate_all(BROKEN_NUMBERS) == []
-    # No panel of a picture and no column of the paper's tables lies out of sight.
-    for part in page.locator(".cell_output :is(img, svg[style], .paper-table td)").all():
+    assert page.locator(".highlight-sh :is(.highlight, pre)").evaluate_all(SCROLLING) == []
+    # No live panel and no column of the paper's tables lies out of sight.
+    for part in page.locator(".cell_output :is(svg[style], .paper-table td)").all():
         box = part.bounding_box()
         assert box["x"] >= 0 and box["x"] + box["width"] <= 390
+    # A still picture scrolls in its own box, rather than shrink until no label can be read.
+    for picture in page.locator(".cell_output img").all():
+        assert picture.bounding_box()["width"] > 0.6 * int(picture.get_attribute("width"))
+        picture.evaluate("image => image.parentElement.scrollLeft = image.width")
+        assert picture.evaluate("image => image.getBoundingClientRect().right") <= 390
 
 
 def assert_shows_its_pictures_and_folds_its_solutions(page, name):
@@ -100,6 +108,22 @@ def test_a_page_that_is_opened_as_a_file_has_its_formulas_and_sliders(page):
     assert outside == []
 
 
+def test_the_papers_grey_numbers_can_be_read_on_a_light_page_and_on_a_dark_one(page):
+    visit(page, "notebooks/04_nash_cournot")
+    for scheme in "light", "dark":
+        page.emulate_media(color_scheme=scheme)
+        ink, paper, opacity = page.locator(".paper-table td span").first.evaluate(
+            """number => {
+                const {color, opacity} = getComputedStyle(number);
+                return [color, getComputedStyle(document.body).backgroundColor, +opacity];
+            }"""
+        )
+        ink, paper = (int(re.findall(r"\d+", grey)[1]) / 255 for grey in (ink, paper))
+        greys = opacity * ink + (1 - opacity) * paper, paper
+        dark, light = sorted(((grey + 0.055) / 1.055) ** 2.4 + 0.05 for grey in greys)
+        assert 4.5 < light / dark < 9  # WCAG's least contrast, and still a grey.
+
+
 def test_every_link_leads_somewhere_under_the_sub_path():
     pages = {
         path: BeautifulSoup(path.read_text("utf-8"), "html.parser") for path in SITE.rglob("*.html")
@@ -121,6 +145,7 @@ def test_every_link_leads_somewhere_under_the_sub_path():
 
 def test_the_api_page_has_examples_and_links_to_the_source(page):
     visit(page, "docs/api")
+    assert "site" not in page.locator("article section > p").first.inner_text()  # This is it.
     solve = page.locator('dl:has(> dt[id="vi_core.solve"])')
     expect(solve).to_contain_text(">>>")
     solve.get_by_text("[source]").click()

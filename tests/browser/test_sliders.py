@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from support import lab
 from support.display import page as notebook_page
 
-from tests.browser.reading import SITE, assert_shows, live_pictures, visit
+from tests.browser.reading import ADDRESS, SITE, assert_shows, live_pictures, visit
 
 pytestmark = pytest.mark.browser
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
@@ -60,6 +60,31 @@ def test_with_no_script_there_is_a_still_picture_and_no_control(chromium, name):
         for still in stills.all():
             assert still.bounding_box()["height"] > 200
         expect(page.locator("article input")).to_have_count(0)
+        assert "formulas appear as their TeX source" in page.locator("body").inner_text()
+
+
+def test_after_back_a_thumb_agrees_with_its_picture(page):
+    visit(page, "index")
+    (slider := page.get_by_role("slider")).press("End")
+    page.goto(f"{ADDRESS}genindex.html")
+    page.go_back()
+    page.wait_for_timeout(300)  # A browser restores a form after the page has loaded.
+    shown = slider.get_attribute("aria-valuetext")
+    slider.dispatch_event("input")
+    assert slider.get_attribute("aria-valuetext") == shown
+
+
+def test_two_panels_share_a_row_on_a_laptop_and_their_sliders_stick_on_a_phone(page):
+    visit(page, "notebooks/03_rotation")
+    first, second = page.locator(".live-picture svg").all()
+    for width in 1250, 1280, 1320:
+        page.set_viewport_size({"width": width, "height": 720})
+        assert first.bounding_box()["y"] == second.bounding_box()["y"]
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+    page.set_viewport_size({"width": 390, "height": 600})
+    first.evaluate("panel => panel.scrollIntoView({block: 'center', behavior: 'instant'})")
+    expect(second).not_to_be_in_viewport(ratio=1, timeout=10_000)
+    expect(page.get_by_role("slider").last).to_be_in_viewport(ratio=1, timeout=10_000)
 
 
 @pytest.mark.parametrize("width", [1366, 300])
