@@ -32,6 +32,13 @@ def test_a_sheet_has_the_prose_and_the_tables_and_nothing_that_serves_a_screen(s
         assert sheet.locator(shown).count() == sheet.locator(f"{shown}:visible").count() > 0
 
 
+def test_a_long_line_of_code_wraps(sheet):
+    (code := sheet.locator(".cell_input pre:visible").first).evaluate(
+        "e => e.append('x '.repeat(99))"
+    )
+    assert code.evaluate("e => e.scrollWidth <= e.clientWidth && e.clientWidth <= 680")
+
+
 def test_a_picture_follows_its_caption_to_the_next_sheet(sheet):
     sheet.locator(".tag_hide-input").filter(has=sheet.locator("img")).first.evaluate(
         AT_THE_FOOT_OF_A_SHEET
