@@ -42,7 +42,7 @@ templates_path = ["templates"]
 # The sidebar, and the order of Previous and Next. The build fails if a notebook is left out.
 PARTS = {
     "Learn the method": "00 01 02 03",
-    "Check the paper": "04 05 06 07",
+    "Check the paper": "15 04 05 06 07",
     "Understand the results": "12 13",
     "Go further": "08 11 10",
     "Use it": "09 14",

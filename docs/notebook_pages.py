@@ -66,10 +66,18 @@ def name_folds(app: Any, page: Any) -> None:
             app.env.metadata[app.env.docname]["myst_slugs"][fold[1]] = raw.line, fold[1], fold[2]
 
 
-def with_sphinx_anchors(text: str, own_file: str) -> str:
+def use_sphinx_anchors(cell: Any, own_file: str) -> None:
     """Every link gets a file's name, so that MyST looks it up after `name_folds`."""
-    link = r"\]\((\w+\.ipynb)?#([^)]+)"
-    return re.sub(link, lambda found: f"]({found[1] or own_file}#{slug(found[2])}", text)
+
+    def relinked(text: str) -> str:
+        link = r"\]\((\w+\.ipynb)?#([^)]+)"
+        return re.sub(link, lambda found: f"]({found[1] or own_file}#{slug(found[2])}", text)
+
+    if cell.cell_type == "markdown":
+        cell.source = relinked(cell.source)
+    for data in (output.get("data", {}) for output in cell.get("outputs", [])):
+        if "text/markdown" in data:
+            data["text/markdown"] = relinked(data["text/markdown"])
 
 
 def with_live_rotation(readme: str, root: Path) -> str:
@@ -88,8 +96,8 @@ def prepare(app: Any, name: str, source: list[str]) -> None:
         for cell, following in zip(notebook.cells, notebook.cells[1:], strict=False):
             describe_picture(cell, following)
             fold_code(cell)
-            if cell.cell_type == "markdown":
-                cell.source = with_sphinx_anchors(cell.source, f"{Path(name).name}.ipynb")
+        for cell in notebook.cells:
+            use_sphinx_anchors(cell, f"{Path(name).name}.ipynb")
         notebook.cells = with_folded_sections(notebook.cells)
         source[0] = nbformat.writes(notebook)
 

@@ -106,9 +106,18 @@ def test_each_notebook_opens_with_its_formulas_and_no_dialog(lab, page):
         assert page.locator(".jp-Dialog, .Toastify__toast").count() == 0
         for anchor in re.findall(r"\]\(#([^)]+)\)", text):
             assert notebook.locator(f':is([id="{anchor}"], [data-jupyter-id="{anchor}"])').count()
-        expect_folded_solutions(notebook)
+        if "#### Solution" in text:
+            expect_folded_solutions(notebook)
         choose(page, "File", "application:close")
         expect(notebook).to_have_count(0, timeout=5000)  # It did not ask to be saved.
+
+
+def test_the_report_leads_to_the_map_and_the_map_to_a_lemma(lab, page):
+    open_notebook(page, lab[0], "15_report")
+    notebook = page.locator(".jp-NotebookPanel:visible")
+    for link, heading in ("its map", "A map of the paper"), ("Lemma 4.2", "Lemma 4.2: the steps"):
+        notebook.get_by_role("link", name=link, exact=True).click()
+        expect(notebook.get_by_role("heading", name=heading).last).to_be_in_viewport()
 
 
 def test_reading_and_running_leave_the_clone_clean(lab, page):
@@ -173,9 +182,8 @@ def test_a_slider_works_in_a_fresh_clone_and_follows_an_edited_formula(lab, page
     page.keyboard.press("End")
     page.keyboard.type(" * 0.9")
     choose(page, "Run", "runmenu:run-all")
-    expect(notebook.locator(".jp-OutputArea", has_text="skip this cell")).to_be_visible()
-    notebook.locator("h2", has_text="Try the dial").click()
-    choose(page, "Run", "notebook:run-all-below")
+    expect(notebook.locator(".jp-OutputArea", has_text="on purpose")).to_be_visible()
+    expect(notebook.locator(".jp-OutputArea", has_text="Rates:")).to_have_count(1)  # It went on.
     expect(step).to_have_attribute("aria-valuetext", "0.9")  # A new picture, back at its start.
     edited = copy / "edited.py"
     edited.write_text(python.source.replace(formula, f"{formula} * 0.9"), "utf-8")

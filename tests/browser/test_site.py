@@ -81,9 +81,7 @@ def assert_shows_its_pictures_and_folds_its_solutions(page, name):
     assert "=’" not in page.locator("article").inner_text()  # Code keeps its straight quotes.
 
     folds = page.locator("details.fold").all()
-    assert (
-        len(folds) == sum("jp-MarkdownHeadingCollapsed" in c.metadata for c in notebook.cells) > 0
-    )
+    assert len(folds) == sum("jp-MarkdownHeadingCollapsed" in c.metadata for c in notebook.cells)
     for fold in folds:
         expect(fold.locator("> :not(summary)").first).to_be_hidden()
         fold.locator("> summary").click()

@@ -28,8 +28,8 @@ def prose(name):
 
 
 def anchors(name):
-    """As JupyterLab names the headings. One of four marks is a fold, which no link may lead to."""
-    return [title.replace(" ", "-") for title in re.findall(r"(?m)^#{1,3} (.*)$", prose(name))]
+    """As JupyterLab names the headings."""
+    return [title.replace(" ", "-") for title in re.findall(r"(?m)^#+ (.*)$", prose(name))]
 
 
 def the_map():
@@ -41,6 +41,18 @@ def the_map():
 def test_every_link_to_a_heading_finds_it(name):
     for target, anchor in re.findall(r"\]\((\w+\.ipynb)?#([^)]+)\)", prose(name)):
         assert anchors(target or name).count(anchor) == 1, (target, anchor)
+
+
+def test_the_sidebar_notebook_00_and_the_readme_have_the_same_parts():
+    settings = (ROOT / "docs" / "conf.py").read_text("utf-8")
+    sidebar = re.findall(r'(?m)^    "([\w ]+)": "([\d ]+)",$', settings)
+    order = [word for part, numbers in sidebar for word in (part, *numbers.split())]
+    assert sorted(filter(str.isdigit, order)) == [name[:2] for name in CELLS]
+
+    table = prose("00_start_here.ipynb").split("## The five parts")[1].split("\n## ")[0]
+    assert re.findall(r"(?m)^\| (?:\*\*|\[)(\d\d|[\w ]+)", table) == order
+    table = (ROOT / "README.md").read_text("utf-8").split("|:--|:--|")[1].split("\n## ")[0]
+    assert re.findall(r"(?m)(?:^\| |\(notebooks/)(\d\d|\w[\w ]+\w)", table) == order
 
 
 def test_the_map_has_every_item_in_the_papers_order():
