@@ -46,3 +46,9 @@ def test_a_picture_follows_its_caption_to_the_next_sheet(sheet):
     assert sheets(sheet) == 3
     sheet.locator(".picture-caption").evaluate("caption => caption.style.breakBefore = 'auto'")
     assert sheets(sheet) == 2
+
+
+def test_the_report_takes_at_most_five_sheets_and_shows_no_code(page):
+    visit(page, "notebooks/15_report")
+    assert page.locator("article :is(pre, details)").count() == 0
+    assert sheets(page) <= 5
