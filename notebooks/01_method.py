@@ -463,7 +463,7 @@ lab.table(["method", "calls of F", "step", "advance"], rows)
 # shows that its weights make the books balance.
 
 # %% [markdown]
-# ### Facts 2.1 to 2.4: the tools
+# ### Facts 2.1, 2.2, 2.3 and 2.4: the tools
 #
 # The points where $g$ is finite form its *domain*, and we call them feasible. There must be some,
 # and $g$ must be convex and *lower semicontinuous*: at a limit of points, $g$ is never above the
@@ -476,7 +476,9 @@ lab.table(["method", "calls of F", "step", "advance"], rows)
 # $y$, you see the point $p$ and any feasible point $u$ at a right angle or wider.
 #
 # Fact 2.2 is about finite sums: for one, the falls of a quantity that is never negative have a
-# finite sum. Fact 2.3 and Fact 2.4 come from multiplying out squares, which we leave to SymPy.
+# finite sum. Fact 2.3 says that $\frac{uv}{u+v}(a + b)^2 \le ua^2 + vb^2$ for any numbers with
+# $u + v > 0$, and Fact 2.4 has two identities for squared lengths. Both come from multiplying out,
+# which we leave to SymPy. All four facts hold.
 #
 # ### Lemma 3.2: the energy falls
 #

@@ -92,7 +92,8 @@ print(f"With the fixed step 0.99, aPRG needs {fixed_run.nit:,} iterations.")
 # $$\rho = \frac{3(4 - r)}{8}, \qquad \kappa = \frac{3}{8 r \zeta} .$$
 #
 # Here $\zeta$ is a safety factor just below 1. With the usual $r = 0.1$, the step can grow by 46%
-# per iteration. We now have a whole solver, which stops when the residual is small.
+# per iteration. The first iteration is averaged like the others, which the paper's statement leaves
+# out. We now have a whole solver, which stops when the residual is small.
 
 # %%
 ZETA = 1 - 1e-6
@@ -349,8 +350,8 @@ assert sp.simplify(longest - rule) == 0
 # ### Lemma 4.2: the steps cannot die out
 #
 # For any first step, the sum of the first $N$ steps is at least $N\tau_{\text{rest}}$, less a
-# constant. This version of the lemma is ours, and so are the next two proofs, because [the paper's
-# have gaps](07_audit.ipynb#Gaps-in-the-adaptive-proof).
+# constant. This version of the lemma is ours, and so is its proof, because [the paper's has
+# gaps](07_audit.ipynb#Gaps-in-the-adaptive-proof).
 
 # %% [markdown] jp-MarkdownHeadingCollapsed=true
 # #### Proof of Lemma 4.2, and a test of both lemmas
@@ -430,7 +431,9 @@ lab.show(figure, "Three energies fall, and three sums of steps keep up with a li
 #
 # aPRG-adp converges to a solution, from any first step. It needs no Lipschitz constant for the
 # whole space. It is enough that $F$ is finite and Lipschitz on every bounded part of the domain of
-# $g$. Such an $F$ is called *locally Lipschitz*.
+# $g$. Such an $F$ is called *locally Lipschitz*. The proof below is ours, since [the paper's has
+# gaps](07_audit.ipynb#Theorem-4.1-mishandles-a-subsequence,-twice), and no mathematician has
+# refereed it.
 
 # %% [markdown] jp-MarkdownHeadingCollapsed=true
 # #### Proof of Theorem 4.1
@@ -459,8 +462,8 @@ lab.show(figure, "Three energies fall, and three sums of steps keep up with a li
 # %% [markdown]
 # ### Remark 4.1: a simpler rule
 #
-# The paper also offers a rule that takes the smaller of two steps. It calls this the *specific
-# rule*, and the method **aPRG-adp-sr**:
+# The paper also offers a rule that takes the smaller of two steps, although its first formula omits
+# the "min". It calls this the *specific rule*, and the method **aPRG-adp-sr**:
 #
 # $$\tau_n = \min\Big\{\frac{11}{8}\,\tau_{n-1},\ \frac{\zeta}{36\,\tau_{n-2}L_n^2}\Big\} .$$
 

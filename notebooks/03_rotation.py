@@ -164,7 +164,8 @@ for step in 0.1, 0.5, 1.0:
 lab.table(["τ", "measured rate", "√(1 + τ²/4)"], rows)
 
 # %% [markdown]
-# This rate is above 1 for every step.
+# This rate is above 1 for every step. (The paper misprints it as $\sqrt{1 + \tau^2/2}$, and draws
+# the right conclusion.)
 #
 # ## Figure 1: aPRG beats two relatives
 #
@@ -178,7 +179,7 @@ lab.show(lab.figures.figure1(), "Figure 1: aPRG spirals in, faster than PRG and 
 # %% [markdown]
 # *Figure 1. (a) With the same step, averaging alone ("averaged FB", for forward-backward) spirals
 # out and aPRG spirals in. (b) aPRG reaches the solution in about half as many iterations as PRG and
-# GRAAL.*
+# GRAAL. Both panels show what the paper describes.*
 #
 # After its first few iterations, each curve in (b) is a straight line on a logarithmic axis, so
 # each method has a steady rate. We can work that rate out exactly, for every step: a quadratic

@@ -153,7 +153,8 @@ lab.show(figure, "Rising cost curves, each with a dot just under the line of the
 # makes almost nothing, and so it sits on the vertical part of its curve. We call it a **steep
 # firm**. All firms share one step, which must be short enough for the steepest of them, so the
 # others crawl. This is what makes some markets far harder than others. The market 500/2 has no such
-# firm, but in 500/5 you will find one, far to the left of the picture.
+# firm. With `seed = 5` you will find one in the left panel, as a dot with a tiny output. (There the
+# logarithmic axis hides how steep its curve is.)
 
 # %% [markdown] jp-MarkdownHeadingCollapsed=true
 # #### Is F at least monotone?
@@ -368,8 +369,10 @@ print(f"After that, the steps are {lab.roughly(relief)} times longer.")
 #
 # ### Table 1: the counts reproduce
 #
-# "Iter" counts the iterations, and "#LS" counts the trial steps that the line search rejected. A
-# run *agrees* if its count is within a few percent of the published one; [the
+# "Iter" counts the iterations, and "#LS" counts the trial steps that the line search rejected. Like
+# the authors' code, and [unlike their
+# text](07_audit.ipynb#The-stopping-test-is-not-the-printed-one), we stop on the natural residual. A
+# run *agrees* if its iterations are within a few percent of the published ones; [the
 # report](15_report.ipynb#What-agrees) has the exact rules. The times are only a rough guide. The
 # published ones come from another computer, and each of ours is a single measurement, some made
 # while this page ran. Figure 3 times the methods with more care.
@@ -409,6 +412,10 @@ lab.show(lab.figures.figure3(table1), "Figure 3: by time, aPRG-adp falls fastest
 # failure. We have not established why the method then stalls.
 #
 # ### Figure 4: aPRG-adp takes longer steps
+#
+# Our figure shows what the paper describes. But the paper goes on to name aGRAAL's growth cap as
+# the primary reason for its slowness, and [that does not
+# hold](#The-growth-cap-explains-about-a-third-of-the-lead).
 
 # %% jupyter={"source_hidden": true}
 # Tabulate the mean steps, and draw Figure 4.
@@ -424,11 +431,15 @@ lab.show(lab.figures.figure4(table1), "Figure 4: sawtooths of steps, and their m
 # aPRG-adp's mean, for comparison. aPRG-adp's single steps swing more widely than aGRAAL's. Right:
 # over the whole run, aPRG-adp's mean step settles at the higher level.*
 #
-# The lead does not hold at every moment. In the lower strip of (c), aPRG-adp's mean step drops
-# below aGRAAL's after about 350 iterations. One firm is then leaving the market, as on the plateau
-# of Figure 2. The paper claims longer steps only "after certain iterations", and the right-hand
-# panels bear that out. (We have smoothed their curves, by drawing the middle of the range in which
-# each moving mean wobbles.)
+# The steps differ by less than the counts do, because aPRG-adp also makes more of each step. Its
+# average takes half, and aGRAAL's only a third. What counts is the
+# [advance](01_method.ipynb#aPRG-has-close-relatives), step × share.
+#
+# The longer steps do not show at every moment. In the lower strip of (c), aPRG-adp's mean step
+# drops below aGRAAL's after about 350 iterations. One firm is then leaving the market, as on the
+# plateau of Figure 2. The paper claims longer steps only "after certain iterations", and the
+# right-hand panels bear that out. (We have smoothed their curves, by drawing the middle of the
+# range in which each moving mean wobbles.)
 #
 # ## Does the ranking survive new seeds?
 #
@@ -441,17 +452,20 @@ lab.show(lab.figures.figure4(table1), "Figure 4: sawtooths of steps, and their m
 unseen = paper.table1(m=100, seed=range(6, 26)).run(progress=False)
 
 spread = unseen.table("iterations", over="seed").loc[100].unstack()
-marked = spread.map(lab.about).assign(solved=spread.solved.astype(int))
-lab.table("iterations over the seeds", marked)
+marked = spread.drop(columns="median").map(lab.about)
+lab.table("iterations over the seeds", marked.assign(solved=spread.solved.astype(int)))
 
 count = unseen.table("iterations")
 in_order = (count["aPRG-adp"] < count["FRB-L"]) & (count["FRB-L"] < count["aGRAAL"])
 print(f"Table 1's order holds on {lab.about(in_order.sum())} of {len(count)} markets.")
+lead = count.div(count["aPRG-adp"], axis=0).loc[100]
+for rival in "FRB-L", "aGRAAL":
+    factor = lab.about(lead[rival].median(), ".1f")
+    print(f"{rival} takes {factor} times aPRG-adp's iterations, in the median.")
 
 # %% jupyter={"source_hidden": true}
 # Plot each rival's count over aPRG-adp's, and the performance profile.
 figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.4))
-lead = count.div(count["aPRG-adp"], axis=0).loc[100]
 left.axhline(1, **lab.line("aprg-adp"))
 for rival, marker in ("FRB-L", "D"), ("aGRAAL", "^"):
     left.plot(lead[rival], marker, color=lab.color(rival), label=rival)
@@ -481,9 +495,9 @@ lab.show(figure, "The rivals lie above aPRG-adp's line on all but two markets")
 # climbing at its cap, but not how much that costs. To find out, we swap the caps, in both
 # directions.
 #
-# **First we hold aPRG to aGRAAL's cap.** The simpler rule of aPRG-adp-sr works with any cap, and we
-# give each cap the $r$ that suits it best. If the cap were the main cause, then aPRG with the cap
-# $10/9 = 1.111$ would be nearly as slow as aGRAAL.
+# **First we hold aPRG to aGRAAL's cap.** The simpler rule of aPRG-adp-sr works with any cap, and
+# the library adjusts the rule's other constant to suit it. If the cap were the main cause, then
+# aPRG with the cap $10/9 = 1.111$ would be nearly as slow as aGRAAL.
 
 # %%
 caps = [
@@ -504,12 +518,13 @@ lab.table("iterations (recorded)", capped.map("{:,}".format))
 # %% [markdown]
 # It is not, either on the markets or on the problems of the next two notebooks. With aGRAAL's own
 # cap, aPRG keeps most of its lead. Notice also that with the simpler rule, a larger cap helps only
-# up to about 1.25. Beyond that, its proof pays for the faster climb with a harder brake in every
-# iteration. (The column for 1.375 is aPRG-adp-sr.) aPRG-adp has a cap of 1.46 and escapes this,
-# because its formula pays only for the growth that it really uses.
+# up to about 1.25. That rule brakes as if every step grew by the full cap, so a large cap makes it
+# brake too hard. (The column for 1.375 is aPRG-adp-sr.) aPRG-adp can afford a cap of 1.46, because
+# it brakes according to the actual growth.
 #
 # **Then we give aGRAAL the cap of aPRG-adp,** and change nothing else. Its proof no longer applies,
-# but our generator will run all the same.
+# but our generator will run all the same. (These runs have another first step, so their counts
+# differ a little from the table's.)
 
 # %% tags=["raises-exception"]
 usual = easy_market.solve(method=agraal, step=0.01, rho=10 / 9)
@@ -522,12 +537,13 @@ print(f"aGRAAL with aPRG-adp's cap: {lab.about(raised.nit)}")
 print(f"aPRG-adp:                   {lab.about(leader.nit)}")
 
 # %% [markdown]
-# Both swaps give the same answer. aPRG-adp leads by a factor of about 2.4, which is about
-# $1.3 \times 1.8$. The cap accounts for the 1.3. On a logarithmic scale, where factors add up, that
-# is about a third of the lead.
+# Both swaps give the same answer on the market 500/2. The small cap slows aPRG by a factor of about
+# 1.3, from 3,974 iterations to 5,108, and the large cap speeds aGRAAL up by about as much. But
+# aPRG-adp's whole lead is 2.4, which is $1.3 \times 1.8$. On a logarithmic scale, where factors add
+# up, the cap is about a third of the lead.
 #
-# Most of the remaining 1.8 has another cause. aGRAAL's average lags further behind its newest point
-# than aPRG's does, and that lowers the advance at which it turns unstable. [Notebook
+# Most of the remaining 1.8 has another cause. aGRAAL's average takes a smaller share of each step,
+# so it lags further behind, and the method stays stable only at a shorter advance. [Notebook
 # 12](12_why_these_counts.ipynb#Where-aPRG-adp's-lead-over-aGRAAL-comes-from) works out by how much.
 # [The audit](07_audit.ipynb#The-list) has our verdict on each of the paper's claims about this
 # market.

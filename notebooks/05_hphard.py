@@ -232,8 +232,9 @@ table2, table3
 # %% [markdown]
 # ### Table 2 and Figure 5: with fixed steps, the counts match exactly
 #
-# The tolerance is $10^{-6}$. Nothing in these runs is chaotic, so a count agrees only if it is the
-# very same number.
+# We use the settings of the authors' code, which [differ from their
+# text](07_audit.ipynb#Settings-that-differ). The tolerance is $10^{-6}$. Nothing in these runs is
+# chaotic, so a count agrees only if it is the very same number.
 
 # %%
 lab.paper_table(table2)
@@ -288,8 +289,10 @@ lab.show(figure, "Three curves lie on top of each other")
 #
 # ### Table 3 and Figure 6: with adaptive steps, aPRG-adp needs the least work
 #
-# Now the methods find their own steps, and the tolerance is $10^{-10}$. The column "#LS" counts the
-# trial steps that a line search rejected.
+# Now the methods find their own steps, on [the code's
+# instances](07_audit.ipynb#Settings-that-differ) again, and the tolerance is $10^{-10}$. The column
+# "#LS" counts the trial steps that a line search rejected. A run agrees by its iterations alone:
+# the authors start TFBF-L from a far longer step, which costs them some dozens of extra rejections.
 
 # %%
 lab.paper_table(table3)

@@ -115,9 +115,9 @@ print(f"There are {A.shape[0]:,} measurements, for {A.shape[1]:,} unknown pixels
 #
 # This spreads the error of one measurement back along its ray.
 #
-# Let $T(x)$ project $x$ on each of the $m$ hyperplanes, and take the mean of the results. Applying
-# $T$ again and again is **Cimmino's method**. We look for an image that $T$ leaves unchanged, which
-# is a zero of
+# Let $T(x)$ project $x$ on each of the $m$ hyperplanes, and take the mean of the results. (The
+# paper misprints this $m$ as $n$, the number of pixels.) Applying $T$ again and again is
+# **Cimmino's method**. We look for an image that $T$ leaves unchanged, which is a zero of
 #
 # $$F(x) = x - T(x) = \frac1m \sum_{i=1}^m \frac{\langle A_i, x\rangle - b_i}{\|A_i\|^2}\,A_i .$$
 #
@@ -260,8 +260,9 @@ lab.show(lab.figures.figure7(scanned), "Figure 7: three residuals, and two sawto
 # *Figure 7. (a) Both aPRG rules are well ahead of aGRAAL. (b) aPRG-adp's steps swing more widely
 # than aGRAAL's, and their moving mean is higher. The lower strip has both means.*
 #
-# The authors report the same. aPRG-adp is also ahead of its simpler rule, although the table shows
-# that this lead shrinks to about a tenth as the run goes on.
+# The authors report the same, but [a lower residual is not a better
+# image](#The-picture-gets-worse-while-the-residual-gets-better). aPRG-adp is also ahead of its
+# simpler rule, although the table shows that this lead shrinks to about a tenth as the run goes on.
 #
 # Notice that the steps run into the hundreds. A mean over so many projections moves the image very
 # little, so $F$ is very flat. Nobody had to tell the methods that: they climbed there from a first

@@ -59,18 +59,17 @@ lab.show(figure, "Three rows of marks, most of them grey for a claim that holds"
 
 # %% [markdown]
 # *Each mark is one entry of the list. We found no fault in the theory of aPRG. The proof for
-# aPRG-adp needs repair, but its theorem is true. One claim fails, and it is an explanation, not a
-# result.*
+# aPRG-adp needs repair, and we offer one. One claim fails, and it is an explanation, not a result.*
 #
 # ## A map of the paper
 #
 # Each link leads to the place where we treat that item. A word in bold stands for an entry in the
-# list below. We had the paper's text but not its pictures, so a figure *reproduces* if ours shows
-# what the text says of it.
+# list below. We had the paper's text but not its pictures, so we can only say whether our figure
+# shows what the text describes.
 #
 # | in the paper | what it is | our verdict |
 # |:--|:--|:--|
-# | [Facts 2.1 to 2.4](01_method.ipynb#Facts-2.1-to-2.4:-the-tools) | tools for the proofs | hold |
+# | [Facts 2.1 to 2.4](01_method.ipynb#Facts-2.1,-2.2,-2.3-and-2.4:-the-tools) | tools for the proofs | hold |
 # | [Algorithm 3.1](01_method.ipynb#Algorithm-3.1:-aPRG-in-two-lines) | aPRG, with a fixed step | holds |
 # | [Remark 3.1](01_method.ipynb#Remark-3.1:-three-special-cases) | its special cases | holds |
 # | [Remark 3.2](03_rotation.ipynb#Remark-3.2:-the-reflection-does-the-work) | the roles of averaging and reflection | holds |
@@ -79,28 +78,29 @@ lab.show(figure, "Three rows of marks, most of them grey for a claim that holds"
 # | [Lemma 3.3](01_method.ipynb#Lemma-3.3:-the-energy-has-a-floor) | the energy has a floor | holds |
 # | [Theorem 3.1](01_method.ipynb#Theorem-3.1:-the-iterates-converge) | aPRG converges | holds |
 # | [The ergodic rate](01_method.ipynb#The-mean-of-the-iterates-converges-like-1/N) | the mean converges like 1/N | holds |
-# | [Algorithm 4.1](02_adaptive_steps.ipynb#Algorithm-4.1:-aPRG-adp) | aPRG-adp, with adaptive steps | holds, with a **misprint** |
-# | [Remark 4.1](02_adaptive_steps.ipynb#Remark-4.1:-a-simpler-rule) | a simpler rule, aPRG-adp-sr | holds, with a **misprint** |
-# | [Lemma 4.1](02_adaptive_steps.ipynb#Lemma-4.1:-the-energy-falls) | the adaptive energy falls | holds, once a **misprint** and a **gap** are mended |
-# | [Claim 1](#Claim-1-and-Claim-2) | a lower bound on two steps | a **gap**; our proof does without it |
-# | [Claim 2](#Claim-1-and-Claim-2) | a condition on the first step | part of the same **gap** |
-# | [Lemma 4.2](02_adaptive_steps.ipynb#Lemma-4.2:-the-steps-cannot-die-out) | the steps do not die out | a **gap**; we prove a weaker form, which is enough |
-# | [Theorem 4.1](02_adaptive_steps.ipynb#Theorem-4.1:-the-iterates-converge) | aPRG-adp converges | holds, once we close two more **gaps** |
-# | [Figure 1](03_rotation.ipynb#Figure-1:-aPRG-beats-two-relatives) | the rotation | reproduces, with a **misprint** in its text |
-# | [Figure 2](04_nash_cournot.ipynb#Figure-2:-r-=-0.1-is-a-good-choice) | the market: the choice of r | reproduces |
-# | [Table 1](04_nash_cournot.ipynb#Table-1:-the-counts-reproduce) | the market: counts | reproduces, with another **setting** and a **caveat** |
-# | [Figure 3](04_nash_cournot.ipynb#Figure-3:-aPRG-adp-also-leads-by-the-clock) | the market: times | reproduces |
-# | [Figure 4](04_nash_cournot.ipynb#Figure-4:-aPRG-adp-takes-longer-steps) | the market: steps | reproduces, but the explanation drawn from it **fails** |
-# | [Table 2](05_hphard.ipynb#Table-2-and-Figure-5:-with-fixed-steps,-the-counts-match-exactly) | HpHard, fixed steps: counts | reproduces exactly, with another **setting** and a **caveat** |
-# | [Figure 5](05_hphard.ipynb#Table-2-and-Figure-5:-with-fixed-steps,-the-counts-match-exactly) | HpHard, fixed steps: residuals | reproduces, with that **caveat** |
-# | [Table 3](05_hphard.ipynb#Table-3-and-Figure-6:-with-adaptive-steps,-aPRG-adp-needs-the-least-work) | HpHard, adaptive steps: counts | reproduces, with another **setting** |
-# | [Figure 6](05_hphard.ipynb#Table-3-and-Figure-6:-with-adaptive-steps,-aPRG-adp-needs-the-least-work) | HpHard, adaptive steps: times | reproduces |
-# | [Figure 7](06_tomography.ipynb#Figure-7:-aPRG-adp-lowers-the-residual-faster) | tomography | reproduces, with a **misprint** in its text and a **caveat** |
+# | [Algorithm 4.1](02_adaptive_steps.ipynb#Algorithm-4.1:-aPRG-adp) | aPRG-adp, with adaptive steps | holds, with a [**misprint**](#The-list) |
+# | [Remark 4.1](02_adaptive_steps.ipynb#Remark-4.1:-a-simpler-rule) | a simpler rule, aPRG-adp-sr | holds, with a [**misprint**](#The-list) |
+# | [Lemma 4.1](02_adaptive_steps.ipynb#Lemma-4.1:-the-energy-falls) | the adaptive energy falls | holds, once a [**misprint**](#The-list) and a [**gap**](#In-Lemma-4.1,-a-true-inequality-has-a-wrong-reason) are mended |
+# | [Claim 1](#Claim-1-and-Claim-2) | a lower bound on two steps | a [**gap**](#Claim-1-and-Claim-2); our proof does without it |
+# | [Claim 2](#Claim-1-and-Claim-2) | a condition on the first step | part of the same [**gap**](#Claim-1-and-Claim-2) |
+# | [Lemma 4.2](02_adaptive_steps.ipynb#Lemma-4.2:-the-steps-cannot-die-out) | the steps do not die out | a [**gap**](#Lemma-4.2-ends-without-its-contradiction); we prove a weaker form, which is enough |
+# | [Theorem 4.1](02_adaptive_steps.ipynb#Theorem-4.1:-the-iterates-converge) | aPRG-adp converges | holds, once we close two more [**gaps**](#Theorem-4.1-mishandles-a-subsequence,-twice) |
+# | [Figure 1](03_rotation.ipynb#Figure-1:-aPRG-beats-two-relatives) | the rotation | matches the text, with a [**misprint**](#The-list) there |
+# | [Figure 2](04_nash_cournot.ipynb#Figure-2:-r-=-0.1-is-a-good-choice) | the market: the choice of r | matches the text |
+# | [Table 1](04_nash_cournot.ipynb#Table-1:-the-counts-reproduce) | the market: counts | reproduces, with another [**setting**](#Settings-that-differ) and a [**caveat**](#The-list) |
+# | [Figure 3](04_nash_cournot.ipynb#Figure-3:-aPRG-adp-also-leads-by-the-clock) | the market: times | matches the text |
+# | [Figure 4](04_nash_cournot.ipynb#Figure-4:-aPRG-adp-takes-longer-steps) | the market: steps | matches the text, but the explanation drawn from it [**fails**](04_nash_cournot.ipynb#The-growth-cap-explains-about-a-third-of-the-lead) |
+# | [Table 2](05_hphard.ipynb#Table-2-and-Figure-5:-with-fixed-steps,-the-counts-match-exactly) | HpHard, fixed steps: counts | reproduces exactly, with another [**setting**](#Settings-that-differ) and a [**caveat**](#The-list) |
+# | [Figure 5](05_hphard.ipynb#Table-2-and-Figure-5:-with-fixed-steps,-the-counts-match-exactly) | HpHard, fixed steps: residuals | matches the text, with that [**caveat**](#The-list) |
+# | [Table 3](05_hphard.ipynb#Table-3-and-Figure-6:-with-adaptive-steps,-aPRG-adp-needs-the-least-work) | HpHard, adaptive steps: counts | reproduces, with another [**setting**](#Settings-that-differ) |
+# | [Figure 6](05_hphard.ipynb#Table-3-and-Figure-6:-with-adaptive-steps,-aPRG-adp-needs-the-least-work) | HpHard, adaptive steps: times | matches the text |
+# | [Figure 7](06_tomography.ipynb#Figure-7:-aPRG-adp-lowers-the-residual-faster) | tomography | matches the text, with a [**misprint**](#The-list) there and a [**caveat**](#The-list) |
 #
 # ## The list
 #
-# We restate the paper's statements one by one, and give each one of these verdicts. Typos that
-# would mislead nobody are left out.
+# We restate the paper's statements one by one, and give each a verdict. Our own caveats are in the
+# same list. A computation decides each entry, unless it says "by reading". Typos that would mislead
+# nobody are left out.
 
 # %% jupyter={"source_hidden": true}
 # Count the verdicts.
@@ -126,9 +126,8 @@ lab.show_findings("claim holds")
 # #### How we judged, and which thresholds are ours
 
 # %% [markdown]
-# [Code](support/checks/claims/__init__.py) decides each verdict, except where the entry says "by
-# reading". A run can refute a theorem but cannot prove it, so the theorems also have proofs, in
-# notebooks 01 and 02.
+# The entries are [in code](support/checks/claims/__init__.py). A run can refute a theorem but
+# cannot prove it, so the theorems also have proofs, in notebooks 01 and 02.
 #
 # A claim that one method beats another holds if it does so in every run on the paper's own
 # instances. For a word such as "substantially" or "marginally" we test only the direction, and give
@@ -165,11 +164,13 @@ lab.table(["market 500/2", "our count, against the published", "our tolerance"],
 #
 # ### In Lemma 4.1, a true inequality has a wrong reason
 #
-# The proof applies Fact 2.3, $\frac{uv}{u+v}(a + b)^2 \le u a^2 + v b^2$, to the lengths $a$ and
-# $b$ of two vectors. Then it replaces $a + b$ by the length of their sum, which is smaller. But the
-# factor in front is negative whenever $\delta_n > 3/4$, and that includes every step that grows.
-# **The mend** is to apply the fact to the vectors themselves. Its two sides then differ by
-# $\|ua - vb\|^2/(u + v)$, which is notebook 02's square $S_n$.
+# Fact 2.3 says that $\frac{uv}{u+v}(a + b)^2 \le u a^2 + v b^2$ whenever $u + v > 0$. The proof
+# takes $u = 2\delta_n$ and $v = \frac32 - 2\delta_n$, and for $a$ and $b$ the lengths of the
+# vectors $\vec a = y_n - x_n$ and $\vec b = x_n - y_{n+1}$. Then it replaces $a + b$ by the smaller
+# $\|\vec a + \vec b\|$. That is allowed only if the factor $uv/(u + v)$ is not negative. But
+# $v < 0$ whenever $\delta_n > 3/4$, which includes every step that grows. **The mend** is to use
+# the fact on the vectors themselves. Its two sides then differ by
+# $\|u\vec a - v\vec b\|^2/(u + v)$, which is notebook 02's square $S_n$.
 #
 # ### Claim 1 and Claim 2
 #
@@ -178,18 +179,18 @@ lab.table(["market 500/2", "our count, against the published", "our tolerance"],
 # cap, and Lemma 4.2 uses the claim on steps that may be growing. Claim 2 then picks the first step
 # to suit the constant. But the constant would have to depend on the first step, because a very long
 # one is followed by very short ones. Part (i) of Lemma 4.2, that the mean of the first $N$ steps is
-# at least a constant $C$, rests on these claims.
+# at least a constant $K$ (the paper's $C$), rests on these claims.
 #
 # **The mend** is our form of Lemma 4.2, which needs neither claim: in the long run, the mean step
 # is at least the resting step.
 #
 # ### Lemma 4.2 ends without its contradiction
 #
-# Part (ii) supposes that all the late steps are below $C$, and finds this at odds with part (i). It
-# is not. Take $\tau_0 = 3C$, and then $\tau_n = C(1 - 2^{-n})$: every later step is below $C$, and
+# Part (ii) supposes that all the late steps are below $K$, and finds this at odds with part (i). It
+# is not. Take $\tau_0 = 3K$, and then $\tau_n = K(1 - 2^{-n})$: every later step is below $K$, and
 # every mean is above it.
 #
-# **The mend** is to take $C$ below the resting step. Infinitely many steps are then at least $C$,
+# **The mend** is to take $K$ below the resting step. Infinitely many steps are then at least $K$,
 # which is all that our proof of the theorem needs.
 #
 # ### Theorem 4.1 mishandles a subsequence, twice
@@ -236,18 +237,15 @@ for number in 2, 3:
 # %% [markdown]
 # ### The stopping test is not the printed one
 #
-# The text stops a run when this number is small. (It prints the market's feasible set for $C$, and
-# we read it as HpHard's where that is meant.)
+# The text stops a run when this residual is small:
 #
 # $$r_n = \big\|y_{n+1} - P_C\big(x_n - F(y_n)\big)\big\| .$$
 #
 # But $y_{n+1}$ is itself $P_C(x_n - \tau_n F(y_n))$, so $r_n$ compares a step of length $\tau_n$
-# with a step of length 1. For $\tau_n = 1$ it is zero at every point, solution or not. So its zeros
-# are not always solutions, as the paper says they are. In fairness, it says so only of HpHard,
-# whose steps are far below 1, and on the rotation Algorithm 3.1 excludes that step. But on a
-# market, an adaptive step does sweep through it. The authors' code avoids the trouble, by using the
-# natural residual. We follow both tests along the same runs. (FRB-L has no average, so we take its
-# $y_n$ for $x_n$.)
+# with a step of length 1. For $\tau_n = 1$ it is zero at every point, solution or not. On a market,
+# an adaptive step does pass near that value. The authors' code avoids the trouble by using [the
+# natural residual](01_method.ipynb#Algorithm-3.1:-aPRG-in-two-lines). We follow both tests along
+# the same runs. (FRB-L has no average, so we take its $y_n$ for $x_n$.)
 
 # %% tags=["parameters"]
 seed = 2  # Your market of 500 firms. Try 4; others may need over 20,000 iterations.
@@ -288,12 +286,19 @@ lab.show(figure, alt, erratic=True)
 # to 1. The first of them to cross the tolerance would end the run too early. Under that test aGRAAL
 # would overtake FRB-L, but aPRG-adp would still win.*
 #
+# The paper also says that $r_n$ is zero exactly at the solutions. That is false in general, and on
+# the rotation the step 1 refutes it. But we do not count it as a failed claim. Algorithm 3.1
+# excludes that step, and the paper says this only of HpHard, whose steps are far shorter. (For
+# HpHard we read $C$ as its own feasible set, where the text reuses the market's.)
+#
 # ## A race on other problems
 #
 # A method that was tuned on three problems may owe its lead to them. So we raced twelve methods on
 # 24 affine problems: six small HpHard instances, and three from each of six families of [our test
-# suite](08_beyond_the_paper.ipynb#On-problems-that-it-was-not-made-for). The adaptive methods also
-# ran on twelve new markets, except for TFBF-L, which stalls there.
+# suite](08_beyond_the_paper.ipynb#On-problems-that-it-was-not-made-for). To the paper's methods we
+# added [aPRG's other relatives](01_method.ipynb#aPRG-has-close-relatives), and FBF, which is TFBF-L
+# with a fixed step. The adaptive methods also ran on twelve new markets, except for TFBF-L, which
+# stalls there. On each problem, we divide a method's calls of $F$ by the winner's.
 
 # %% [markdown] jp-MarkdownHeadingCollapsed=true
 # #### The rules of the race
@@ -357,11 +362,11 @@ lab.show(figure, "A row of dots for each method; aPRG-adp's are mostly at 1")
 # *Each dot is one problem, and further left is better. The black bar is the method's median. A dot
 # at 1 is a win or a tie, and the number beside the name counts those.*
 #
-# The table shows where aPRG-adp's few poor results come from. It gives the median of those
-# multiples in each family, and the worst of all.
+# The table shows where aPRG-adp's few poor results come from. It gives each method's median ratio
+# in each family, and its worst ratio of all.
 
 # %% jupyter={"source_hidden": true}
-# Tabulate the multiples by family.
+# Tabulate the ratios by family.
 medians = on_affine.groupby("kind").median().T.assign(worst=on_affine.max())
 by_family = medians.map("{:.1f}".format).replace("inf", "fails")
 lab.table("method", by_family.loc[on_affine.median().sort_values(kind="stable").index])

@@ -163,8 +163,7 @@ lab.table("firms (recorded)", by_size.map("{:,.0f}".format))
 #
 # aPRG-adp remembers only its last two points, which is wasteful. Near a solution $F$ is almost
 # affine, so the past points and their values of $F$ say a lot about where the solution must be.
-# **Anderson acceleration** uses them, much as Krylov methods do for linear systems. It looks for a
-# fixed point of a map $T$, and we take
+# **Anderson acceleration** uses them. It looks for a fixed point of a map $T$, and we take
 #
 # $$T(z) = y - \tau F(y), \qquad\text{where } y = \operatorname{prox}_{\tau g}(z) .$$
 #
@@ -238,7 +237,7 @@ ax.semilogy(calls, residuals, color="#6699CC", lw=4, label="600 bare Anderson st
 lab.plot_residuals(
     ax, {"aprg-acc": accelerated, "aprg-adp": unaccelerated}, "calls of F"
 )
-ax.set(ylim=(1e-10, None), ylabel="relative residual")
+ax.set(ylim=(1e-10, None), ylabel="residual / (1 + ‖M‖)")
 ax.set_title(f"HpHard with 300 unknowns, and a memory of {memory}")
 lab.show(figure, "Both Anderson curves plunge long before aPRG-adp arrives")
 
@@ -252,9 +251,9 @@ lab.show(figure, "Both Anderson curves plunge long before aPRG-adp arrives")
 # therefore alternates between two phases.
 #
 # 1. A **burst** of aPRG-adp makes safe progress, and supplies the step $\tau$.
-# 2. An **excursion** of Anderson steps follows, for as long as its error keeps falling. If it
-#    halves the least error accepted so far, the next burst starts from its best point. If not, it
-#    is discarded, and aPRG-adp carries on where it had stopped.
+# 2. An **excursion** of Anderson steps follows. It ends once its error has not improved for some
+#    dozens of steps. If it halves the least error accepted so far, the next burst starts from its
+#    best point. If not, it is discarded, and aPRG-adp carries on where it had stopped.
 #
 # Here is the net at work on the market 500/2, without the split.
 
@@ -291,7 +290,8 @@ lab.show(
 
 # %% [markdown]
 # *The early excursions are discarded, and each time the orange line carries on from where it had
-# stopped. In the end one excursion finishes the job. With no net, the same steps only wander.*
+# stopped. In the end one excursion finishes the job. With no net, the same steps only wander. The
+# net judges by the error, which can stay large while the residual drawn here dips.*
 #
 # Wherever the paper's theorem for aPRG-adp holds, the net ensures that **the residual comes
 # arbitrarily close to zero**. It does not ensure that the whole sequence of points converges. Nor
@@ -403,22 +403,25 @@ print(f"Over all families, the median ratio is {suite_ratios.median():.2f}.")
 #
 # At each pixel $j$, let $(\nabla x)_j$ hold the differences to the neighbours below and to the
 # right. The **total variation** is the sum of the lengths of these little vectors. It is small for
-# an image of flat regions, and large for a grainy one. We add it to the misfit, with a weight
-# $\alpha$:
+# an image of flat regions, and large for a grainy one. We add it, with a weight $\alpha$, to the
+# misfit between the image's shadows $Ax$ and the data $b$:
 #
 # $$\min_{x \ge 0}\ \tfrac12\|Ax - b\|^2 + \alpha \sum_j \|(\nabla x)_j\| .$$
 #
 # The new term has kinks, so it cannot go into $F$. Its proximal map has no formula, so it cannot
 # easily go into $g$ either. The way out is to write it as a maximum: the length of a vector is its
-# largest inner product with a vector of length at most 1. We treat the misfit alike, because $F$
-# then holds only $A$, and not $A^\top A$ with its squared condition number. Our problem becomes a
-# game, in which a second player chooses a number $u_i$ for each measurement, and a little vector
-# $v_j$ for each pixel:
+# largest inner product with a vector of length at most 1. We treat the misfit alike, since
+# $\frac12\|e\|^2$ is the maximum of $\langle e, u\rangle - \frac12\|u\|^2$ over $u$. Then $F$ holds
+# only $A$, and not $A^\top A$ with its squared condition number. Our problem becomes a game, in
+# which a second player chooses a number $u_i$ for each measurement, and a little vector $v_j$ for
+# each pixel:
 #
 # $$\min_{x \ge 0}\ \max_{u,\ \|v_j\| \le \alpha}\ \langle Ax - b, u\rangle - \tfrac12\|u\|^2 + \langle \nabla x, v\rangle .$$
 #
-# The two inner products make up $F$. The rest goes into $g$, whose proximal map just clips $x$ at
-# zero, shrinks $u$ by a factor, and cuts each $v_j$ back to its greatest length.
+# The gradients of the two inner products make up
+# $F(x, u, v) = (A^\top u + \nabla^\top v,\ b - Ax,\ -\nabla x)$. The rest goes into $g$, whose
+# proximal map just clips $x$ at zero, shrinks $u$ by a factor, and cuts each $v_j$ back to its
+# greatest length.
 
 # %% [markdown] jp-MarkdownHeadingCollapsed=true
 # #### The game in balanced units, and its code
@@ -498,7 +501,7 @@ lab.show(figure, "The phantom, a grainy reconstruction and a clean one")
 # %% [markdown]
 # *With the default weight, total variation removes the grain and keeps the large edges. The price
 # is faint detail: the three spots near the bottom are gone. Try `tv_weight = 0.5`, which lets the
-# grain back in, and `tv_weight = 40`, which erases still more.*
+# grain back in, and `tv_weight = 40`, which blurs even the large shapes.*
 #
 # ### At the paper's full size
 #

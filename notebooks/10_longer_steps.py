@@ -127,14 +127,15 @@ lab.show(figure, "Two paths spiral in to a star; a third runs round a hexagon")
 # | $\operatorname{lip}(p, q)$ | $\zeta^2\,\lVert p - q\rVert^2 - \lVert\tilde F(p) - \tilde F(q)\rVert^2$ | $F$ is Lipschitz |
 # | $\operatorname{conv}(p, q)$ | $G(p) - G(q) - \langle s,\ p - q\rangle$, with the subgradient $s$ that we know at $q$ | $g$ is convex |
 #
-# The step enters only through $\zeta^2$. A fact stays true when $\zeta$ grows, so a proof for one
-# step covers all shorter steps as well.
+# The step enters only through $\zeta^2$. A shorter step gives $\tilde F$ a smaller Lipschitz
+# constant, so every fact still holds for it. A proof for one step covers all shorter steps as well.
 #
 # ## The paper's proof is a choice of multipliers
 #
 # Write $a_n = x_n - x_{n-1}$ for the last move of $x$, and
-# $d_n = \tilde F(z_n) - \tilde F(z_{n-1})$ for the last change of $\tilde F$. With one small
-# change, the energy of notebook 01 is
+# $d_n = \tilde F(z_n) - \tilde F(z_{n-1})$ for the last change of $\tilde F$. Notebook 01's energy
+# has the term $\zeta\,\|y_n - y_{n-1}\|^2$, but its proof needs that only as a bound on
+# $\|d_n\|^2/\zeta$. We keep the latter:
 #
 # $$E_n = 2\,\|x_n\|^2 + \tfrac1\zeta\,\|d_n\|^2 - 2\,\|a_n\|^2 .$$
 #
@@ -148,6 +149,17 @@ lab.show(figure, "Two paths spiral in to a star; a third runs round a hexagon")
 #
 # $$\text{left side} - \text{right side} = \sum \text{multiplier} \times \text{fact} + \text{a sum of squares} .$$
 #
+# For the fall, [notebook 01's proof](01_method.ipynb#Lemma-3.2:-the-energy-falls) adds up these
+# five facts.
+#
+# | in notebook 01 | as a fact | multiplier |
+# |:--|:--|:--|
+# | the proximal inequality (P) for $y_{n+1}$, tested at the solution | $\operatorname{conv}(x^\star, y_{n+1})$ | 2 |
+# | (P) for $y_n$, tested at $y_{n+1}$ | $\operatorname{conv}(y_{n+1}, y_n)$ | 2 |
+# | monotonicity between $y_n$ and the solution | $\operatorname{mono}(y_n, x^\star)$ | 2 |
+# | $\Psi(x^\star, y_n) \ge 0$ | $\operatorname{conv}(y_n, x^\star)$ | 2 |
+# | the Lipschitz bound | $\operatorname{lip}(y_n, y_{n+1})$ | $1/\zeta$ |
+#
 # The whole proof is thus three lists of numbers: the coefficients of the energy, the multipliers
 # for its fall, and those for its floor. We call these lists a **certificate**. A short program can
 # check one, by subtracting the weighted facts and testing whether the **remainder** is a sum of
@@ -157,20 +169,9 @@ lab.show(figure, "Two paths spiral in to a star; a third runs round a hexagon")
 # #### The paper's certificate
 
 # %% [markdown]
-# The middle term of the paper's energy is $\zeta\,\|y_n - y_{n-1}\|^2$. Its proof needs that only
-# as an upper bound on $\|d_n\|^2/\zeta$, so we keep the latter, and can forget $y_{n-1}$.
 #
 # In code, the digit 0 stands for iteration $n$ and 1 for iteration $n + 1$. A dot is an inner
-# product, `*` is the solution, and `zeta2` is $\zeta^2$. Notebook 01's proof of the fall uses five
-# facts:
-#
-# | in notebook 01 | as a fact | multiplier |
-# |:--|:--|:--|
-# | the proximal inequality (P) for $y_{n+1}$, tested at the solution | `conv(*,y1)` | 2 |
-# | (P) for $y_n$, tested at $y_{n+1}$ | `conv(y1,y0)` | 2 |
-# | monotonicity between $y_n$ and the solution | `mono(y0,*)` | 2 |
-# | $\Psi(x^\star, y_n) \ge 0$ | `conv(y0,*)` | 2 |
-# | the Lipschitz bound | `lip(y0,y1)` | $1/\zeta$ |
+# product, `*` is the solution, and `zeta2` is $\zeta^2$.
 #
 # The floor uses (P) for $y_n$ at the solution, which is `conv(*,y0)`, and again monotonicity and
 # $\Psi$. Each has the multiplier 2.
@@ -356,10 +357,10 @@ print("At ζ = 0.9, the remainder is exactly this sum of two squares.")
 # Could other numbers have done better? Treat the energy's coefficients and all the multipliers as
 # unknowns. Each of the two remainders is a quadratic form in a few vectors, such as $a_n$ and
 # $d_n$, and its matrix depends linearly on the unknowns. The form is a sum of squares exactly when
-# that matrix has no negative eigenvalue. We therefore make the least eigenvalue of the two matrices
-# as large as we can, and call it the **room**. If the room is positive, there is a certificate.
-# This search is a *semidefinite programme*, a convex problem that is solved in a fraction of a
-# second.
+# that matrix has no negative eigenvalue. To fix the scale, we give $\|x_n\|^2$ the weight 1. Then
+# we make the least eigenvalue of the two matrices as large as we can, and call it the **room**. If
+# the room is positive, there is a certificate. This search is a *semidefinite programme*, a convex
+# problem that is solved in a fraction of a second.
 #
 # We can give the search more to work with, in two ways.
 #
@@ -411,12 +412,11 @@ lab.show(figure, "Five curves of room cross zero between 1 and 1.14")
 
 # %% [markdown]
 # [The programme](support/checks/proofs/search.py) requires that no multiplier is negative, that the
-# values of $G$ cancel, that $\|x_n\|^2$ has the weight 1 in the energy, and that every unknown lies
-# between −50 and 50.
+# values of $G$ cancel, and that every unknown lies between −50 and 50.
 #
-# A problem may have many solutions. A run that starts at another one never moves, so the remainder
-# of its fall is zero. That matrix therefore always has zero eigenvalues, and we measure the room on
-# the others.
+# A problem may have many solutions. A run that starts at another one never moves, so its energy is
+# constant. Then every term of the fall must vanish, the remainder too. That matrix therefore always
+# has zero eigenvalues, and we measure the room on the others.
 #
 # A solver's answer is in floating point, and is not yet a proof. The search drops every term that
 # it can do without, scales up the others, and rounds them so that all which must cancel still
@@ -436,7 +436,7 @@ lab.say(proofs.typeset.identity("E_n", small["energy"]))
 
 # %% [markdown]
 # It has the paper's three terms, although $\|a_n\|^2$ has changed its sign. Its two other terms
-# hold the value of $F$ at the average, in $e_n = \tilde F(x_n) - \tilde F(y_{n-1})$. The checker
+# hold the value of $F$ at the average, in $e_n = \tilde F(x_n) - \tilde F(z_{n-1})$. The checker
 # accepts the certificate, and convergence follows much as in notebook 01: the floor keeps the run
 # bounded, and the falls have a finite sum, so the moves die out.
 
@@ -530,7 +530,8 @@ mine = proofs.search.find(my_setting, my_zeta2)
 print(f"{lab.label(method)} at τL = {step_times_L}:", end=" ")
 if mine:
     print(f"the search found a certificate, and it is {verdict(mine)}.")
-    print("Its energy holds", ", ".join(mine["energy"]))
+    terms = ", ".join(f"${proofs.typeset.term(name)}$" for name in mine["energy"])
+    lab.say(f"Its energy is made of {terms}.")
 elif my_zeta2 >= proofs.ROTATION_LIMIT[method]:
     print("no proof exists, because the method fails on the rotation.")
 else:
@@ -677,8 +678,8 @@ print("Both identities hold, for every ζ.")
 #
 # The paper's rate is for the mean of the iterates, but a solver returns the last one. Let $\xi_n$
 # be the subgradient of $g$ that the proximal map found at $y_n$. Then $\|F(y_n) + \xi_n\|$ is a
-# residual, and at least as large as that of notebook 01. For aPRG with $\tau L \le 1$, a
-# certificate with the first energy $E_1$ shows that
+# residual, and at least as large as that of notebook 01. For aPRG with $\tau L \le 1$ there is
+# another certificate, with an energy of its own. If that energy is $E_1$ after one iteration, then
 #
 # $$\|F(y_N) + \xi_N\| \le \frac1\tau\sqrt{\frac{3\,E_1}{N}} .$$
 #
@@ -839,7 +840,7 @@ print("The checker accepts the linear rate.")
 # ## What is proved, refuted and open
 
 # %% jupyter={"source_hidden": true}
-# Draw the ranges of the step. For an affine F, PRG is FRB, whose bound is 1/2.
+# Draw the ranges of the step.
 known = {("aPRG", "any"): 1, ("aPRG", "affine"): 1}
 known |= {("PRG", "any"): np.sqrt(2) - 1, ("PRG", "affine"): 0.5}
 refuted = {"aPRG": 2 / np.sqrt(3), "PRG": 1 / np.sqrt(3)}
@@ -868,7 +869,8 @@ lab.show(figure, "Bars of the steps that are known, proved, open and refuted")
 
 # %% [markdown]
 # *For an affine $F$ the question is closed. For a nonlinear $F$, a strip of under 2% of the step
-# stays open for aPRG, and one of under 4% for PRG.*
+# stays open for aPRG, and one of under 4% for PRG. For an affine $F$, PRG is FRB, so its bound of
+# 1/2 was known.*
 #
 # Will a longer history close those strips? Not with the same points. At 1.15 for aPRG, and at 0.575
 # for PRG, a computer finds **made-up runs**: vectors that obey the method's formulas and every

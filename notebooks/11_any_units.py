@@ -105,7 +105,7 @@ lab.show(figure, "Without its steepest firm the market converges, with longer st
 # longer, and the market that was stuck is solved.*
 #
 # This is not always enough. In 1000/3 a second steep firm takes over, and in 100/5 the run is held
-# up by a firm that is still on its way out.
+# up by a firm whose output is still shrinking to zero.
 #
 # ## A step for each unknown is a change of units
 #
@@ -207,8 +207,9 @@ lab.show(figure, "The steps fan out, and end in proportion to 1 over the slope")
 # apart when the units change (left). They end up close to inversely proportional to the true
 # slopes, which `auto` was never told (right).*
 #
-# The red firm is not singled out at first, because its cost becomes steep only as its output nears
-# zero. An easy market may be solved before the units have changed at all.
+# After each change of units, the burst sets off from a cautious first step, which is why all the
+# steps can drop together. The red firm is not singled out at first, because its cost becomes steep
+# only as its output nears zero. An easy market may be solved before the units have changed at all.
 #
 # ## The paper's markets, as they stand
 #
@@ -239,8 +240,9 @@ lab.table(["market", *(shown.columns + " (recorded)"), "auto", "confirmed"], row
 
 # %% [markdown]
 # `auto` solves every market in a few hundred calls. Is that due to its units, or to its different
-# Anderson steps? We can turn the units off, because `auto` gives a proximal map of our own only one
-# step for all the unknowns. We try this on the five markets of 500 firms.
+# Anderson steps? We can turn the units off to see. `auto` uses them only with a proximal map that
+# it knows to accept a step for each unknown. If we write the same projection ourselves, it falls
+# back on one step for all. We try this on the five markets of 500 firms.
 
 # %% jupyter={"source_hidden": true}
 # Run auto with the library's orthant, and with our own, and plot the residuals.
@@ -288,12 +290,12 @@ print(f"auto does more work than aPRG-acc on {sum(suite_ratios > 1)} problems.")
 # on two families: the string above an uneven floor ("obstacle"), and the $F$ whose slope vanishes
 # at the solution ("flat root").
 #
-# We chose its constants on other seeds, and without the families marked "held out". One of those is
-# not quite new to it, since we tuned both methods' guards against very steep operators on other
-# exponential functions.
+# We chose its constants on other seeds, and without the families marked "held out". But the family
+# "exponential" is not quite new to it, since we used similar functions in tuning both methods.
 #
-# Plain aPRG-adp can also beat both of the others. The cube root has a different slope at every
-# distance from its zero, so whatever a method has learned about it is soon out of date.
+# The paper's aPRG-adp can also beat both of the others. Let us solve $\sqrt[3]{x} = 0$, from
+# $x = 10^9$. The cube root has a different slope at every distance from its zero, so whatever a
+# method has learned about it is soon out of date.
 
 # %%
 methods = "aprg-adp", "aprg-acc", "auto"
@@ -305,7 +307,8 @@ lab.table(["", *map(lab.label, methods)], [["calls of F", *counts]])
 # `auto` has three more limits.
 #
 # - **The proximal map must accept a step for each unknown.** Bounds, the simplex, a half-space, the
-#   $\ell_1$ penalty and `constraints=` do. A ball, or a map of your own, does not.
+#   $\ell_1$ penalty and [SciPy's constraints](09_your_own_problem.ipynb) do. A ball, or a map of
+#   your own, does not.
 # - **Units cannot straighten a slanted valley,** whose steep direction mixes several unknowns.
 #   Exercise 2 shows this.
 # - **The rounds are a heuristic.** After 500 of them the units are frozen, and aPRG-acc takes over
@@ -330,8 +333,8 @@ lab.table(["", *map(lab.label, methods)], [["calls of F", *counts]])
 #
 # Milligrams set a trap. The second bakery's loss per unit is now below the tolerance wherever it
 # stands, so the residual looks fine while that bakery has baked next to nothing. This is why
-# `solve` also compares each $F_i$ with its own size. `auto` goes on to the same answer as before,
-# and aPRG-adp reports that it has failed.
+# `solve` also compares each $F_i$, which its message calls a row, with its own size. `auto` goes on
+# to the same answer as before, and aPRG-adp reports that it has failed.
 
 
 # %%

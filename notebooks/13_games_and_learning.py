@@ -76,8 +76,9 @@ lab.live(figure, play, alt, hL=pace)
 # %% [markdown]
 # *Two people learn rock, paper, scissors. A point of the triangle says how often the first plays
 # each hand. Both start at the square, with too much rock. The slider sets the
-# [advance](01_method.ipynb#aPRG-has-close-relatives) $h$. The plain method always spirals out to
-# the rim. aPRG spirals in to the star, fastest at 0.5, and fails from about 0.58.*
+# [advance](01_method.ipynb#aPRG-has-close-relatives) $h$, in units of $1/L$. The plain method
+# always spirals out to the rim. aPRG spirals in to the star, fastest at 0.5, and fails from about
+# 0.58.*
 #
 # Whoever plays too much rock invites paper, which invites scissors, and the plain method overreacts
 # each time. The old cure is to take the mean of all the iterates, since the errors of a whole lap
@@ -148,9 +149,10 @@ hands = game(
 hands.lipschitz = norm(A, 2)
 
 # %% [markdown]
-# The parameter `advance` sets every fixed step. aPRG's step is $2h$. So is extragradient's, which
-# pays for it with two calls of $F$, and the other methods take $h$. The theorems for aPRG, FRB and
-# extragradient then all ask for $hL < 1/2$.
+# The parameter `advance` sets every fixed step. We take $h$ as the advance per call of $F$. aPRG's
+# step is then $2h$, since its average takes half. Extragradient's is $2h$ too, since it calls $F$
+# twice, and the other methods take $h$. The theorems for aPRG, FRB and extragradient then all ask
+# for $hL < 1/2$.
 
 
 # %% tags=["your-run"]
@@ -209,11 +211,12 @@ lab.show(figure, "Three paths on circling arrows: one spirals out, two spiral in
 #
 # ## A generator learns a Gaussian
 #
-# Our next generator has a real job. It draws two standard normal numbers, and multiplies
-# $(\xi_1, \xi_2, 1)$ by a $2 \times 3$ matrix $U$, which stretches and shifts the cloud. The data
-# are made in the same way, by a matrix $U^\star$ that the generator never sees. The critic gives a
-# sample $s$ the score $\hat s^\top V \hat s$, where $\hat s = (s_1, s_2, 1)$. The value is the mean
-# score of the data minus that of the fakes, which makes this a *Wasserstein GAN*:
+# Our next generator has a real job. It draws two standard normal numbers $\xi_1$ and $\xi_2$, and
+# makes the fake sample $s = U\,(\xi_1, \xi_2, 1)^\top$. Its $2 \times 3$ matrix $U$ thus stretches
+# and shifts a round cloud of points. The data are made in the same way, by a matrix $U^\star$ that
+# the generator never sees. The critic chooses a $3 \times 3$ matrix $V$, and gives a sample $s$ the
+# score $\hat s^\top V \hat s$, where $\hat s = (s_1, s_2, 1)$. The value is the mean score of the
+# data minus that of the fakes, which makes this a *Wasserstein GAN*:
 #
 # $$\Phi(U, V) = \sum_{ij} V_{ij}\,\big(S(U^\star) - S(U)\big)_{ij}, \qquad S(U) = \text{the mean of } \hat s\hat s^\top .$$
 #
@@ -352,14 +355,15 @@ lab.table(["calls of F", "monotone?", *(lab.look(n)["label"] for n in players)],
 # - **aPRG-adp is several times slower than aPRG on the first two.** These games are equally steep
 #   in all directions, so the rule stays at its [resting
 #   step](02_adaptive_steps.ipynb#r-trades-a-fast-climb-against-a-long-resting-step). That is about
-#   $0.35/L$, against $0.75/L$ for aGRAAL, and progress on a rotation goes with the square of the
-#   step. [Notebook 14](14_your_own_method.ipynb) tries to mend the rule.
+#   $0.35/L$, where aPRG has $0.8/L$ by default. Progress on a rotation goes with the square of the
+#   step, so this costs a factor of five or so. [Notebook 14](14_your_own_method.ipynb) tries to
+#   mend the rule.
 # - **Extragradient beats aPRG on the Gaussian game,** and aPRG-adp lies between them. This game has
 #   flat directions, in which the rule can lengthen its step.
 #
-# **Try it.** With `advance = 0.49`, aPRG needs only half of aGRAAL's calls on the monotone game,
-# but it solves neither GAN. And `data_mean = [2, 0]` makes the Gaussian game much slower for every
-# method.
+# **Try it.** With `advance = 0.2`, aPRG is too slow to finish the Gaussian game. With `advance =
+# 0.49`, aPRG needs only half of aGRAAL's calls on the monotone game, but it solves neither GAN. And
+# `data_mean = [2, 0]` makes the Gaussian game much slower for every method.
 #
 # ## Noise stops the adaptive rules
 #
@@ -413,12 +417,12 @@ lab.show(figure, "Under noise both adaptive steps fall to nothing, and the runs 
 # noisy values differ however short the move is. A rule sees a steep slope and shortens its step,
 # whereupon it sees a steeper slope still. **Do not use aPRG-adp or aGRAAL with a noisy $F$.**
 #
-# ## Averaging and larger batches help against noise
+# ## The mean of the iterates is the best remedy for noise
 #
 # We return to aPRG with a fixed step, and try the three usual remedies: a falling step, a larger
-# batch, and *averaging*, which means taking the mean of the iterates. Each gets 10,000 samples. As
-# in notebook 03, we write a point as a complex number and the rotation as $F(x) = ix$. We also try
-# $F(x) = (0.3 + i)\,x$, which pulls inwards as it turns.
+# batch, and the mean of the iterates. Each gets 10,000 samples. As in notebook 03, we write a point
+# as a complex number and the rotation as $F(x) = ix$. We also try $F(x) = (0.3 + i)\,x$, which
+# pulls inwards as it turns.
 
 
 # %% tags=["your-run"]
@@ -444,7 +448,7 @@ for ax, (title, eigenvalue) in zip(axes, fields.items(), strict=True):
         usual = train(eigenvalue)
         remedies = {"no remedy": usual, "falling step": train(eigenvalue, falling=True)}
         remedies["batch of 25"] = train(eigenvalue, batch=25)
-        remedies["averaging"] = running_mean(usual)
+        remedies["mean of the iterates"] = running_mean(usual)
         spreads = [np.sqrt(np.mean(abs(p) ** 2, axis=1)) for p in remedies.values()]
     looks = (lab.color("aprg"), "-"), ("#6699CC", "--"), ("0.45", "-"), ("k", ":")
     for label, spread, (color, dashes) in zip(remedies, spreads, looks, strict=True):
@@ -456,16 +460,17 @@ for ax, (title, eigenvalue) in zip(axes, fields.items(), strict=True):
 axes[0].set_ylabel("distance to the solution")
 axes[0].legend(loc="lower left")
 lab.table(["the final distance on", *remedies], rows)
-lab.show(figure, "Averaging keeps falling in both panels; a falling step only in one")
+lab.show(figure, "The mean improves in both panels; a falling step only in one")
 
 # %% [markdown]
-# *With the default parameters, averaging does best, and keeps improving. A larger batch lowers the
+# *With the default parameters, the mean does best, and keeps improving. A larger batch lowers the
 # level at which a run hovers. A falling step keeps improving only if the field pulls inwards.*
 #
 # The last point may surprise you, since a falling step is the standard remedy in minimisation. On
 # the rotation, aPRG takes about the share $h^2$ off the squared distance in each iteration, and the
-# noise adds $2h^2\,\text{noise}^2$. The $h^2$ cancels, so even the shortest steps hover at $\sqrt2$
-# times the noise.
+# noise adds $2h^2\,\text{noise}^2$. The $h^2$ cancels, so even the shortest steps get no nearer
+# than $\sqrt2$ times the noise. They only take longer to get there, and with `advance = 0.2` the
+# run is still on its way at the end.
 #
 # ## Without monotonicity, every method may cycle
 #

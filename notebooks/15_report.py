@@ -27,26 +27,27 @@ from fractions import Fraction
 
 from support import lab
 
-import vi_core as vi
-
 card = lab.tables.scorecard(map(lab.recalled, ["table1", "table2", "table3"]))
 agree = (card.verdict == "agrees").sum()
 count = lab.findings().verdict.value_counts()
+checked = count.sum() - count["our caveat"]
 answer = "Yes, with corrections." if agree == len(card) else "Not on this computer."
 
 lab.say(f"""
 **{answer}** Of the {len(card)} runs in its tables, {agree} agree with ours. Its theory
 for a fixed step is sound, and on its problems, its adaptive method is the fastest of
-those that it compares. We checked its statements one by one, and {count["claim holds"]}
-of them hold. We also found:
+those that it compares. We checked {checked} of its statements, and
+{count["claim holds"]} hold. The others are:
 
 - **{count["gap in a proof"]} gaps** in the proof for the adaptive method. We give
-  another proof, so the theorem stands.
-- **{count["misprint"]} misprints** in formulas, none of which changes a result.
+  another proof of that theorem. Only language models have read it, and no
+  mathematician.
+- **{count["misprint"]} misprints** in formulas. In each, what was meant is clear, and
+  true.
 - **{count["setting differs"]} settings** that are not those of the text. The tables
   follow the authors' code.
-- **{count["claim fails"]} claim that fails:** what it calls the primary reason for its
-  main rival's slowness is the lesser of two.
+- **{count["claim fails"]} claim that fails,** by overstatement: what it calls the
+  primary reason for its main rival's slowness is the lesser of two.
 
 And we have **{count["our caveat"]} caveats** of our own, chiefly that the method's lead
 depends on the kind of problem. [The audit](07_audit.ipynb#The-list) lists every entry,
@@ -87,10 +88,10 @@ and table.
 #
 # ## What agrees
 #
-# With a fixed step, we ask for the very same number of iterations. An adaptive count varies with
-# the first step, which the authors draw at random, so we allow it a tolerance. A run that reached
-# the paper's iteration limit is compared by its last residual. These tolerances are ours, and the
-# gaps that we saw are well inside them.
+# With a fixed step, we ask for the very same number of iterations. An adaptive method's number
+# varies with the first step, which the authors draw at random, so we allow it a tolerance. A run
+# that reached the paper's iteration limit is compared by its last residual. These tolerances are
+# ours, and our runs are well inside them.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 # Tabulate and plot the gaps between our runs and the published ones.
@@ -98,21 +99,21 @@ kept = lab.tables.scorecard(map(lab.recorded, ["table1", "table2", "table3"]))
 solved, capped = kept[kept.published_converged], kept[~kept.published_converged]
 gaps = (solved.iterations / solved.published_iterations - 1).abs()
 groups = {
-    "PRG, GRAAL, aPRG": "the same count",
-    "FRB-L, TFBF-L": f"a count within {lab.COUNT_TOLERANCE['frb-l']:.0%}",
-    "aPRG-adp": f"a count within {lab.COUNT_TOLERANCE['aprg-adp']:.0%}",
-    "aGRAAL": f"a count within {lab.COUNT_TOLERANCE['agraal']:.0%}",
+    "PRG, GRAAL, aPRG": "the same iterations",
+    "FRB-L, TFBF-L": f"iterations within {lab.COUNT_TOLERANCE['frb-l']:.0%}",
+    "aPRG-adp": f"iterations within {lab.COUNT_TOLERANCE['aprg-adp']:.0%}",
+    "aGRAAL": f"iterations within {lab.COUNT_TOLERANCE['agraal']:.0%}",
 }
 rows = []
 for names, rule in groups.items():
     gap = gaps[solved.method.isin(names.split(", "))]
-    seen = f"a gap of at most {gap.max():.1%}" if gap.any() else "no gap"
+    seen = f"within {gap.max():.1%}" if gap.any() else "the same"
     rows.append([names, len(gap), rule, seen])
 ratio = capped.residual / capped.published_residual
-seen = f"factors of {ratio.min():.2f} to {ratio.max():.2f}"
+seen = f"{ratio.min():.2f} to {ratio.max():.2f} times the paper's"
 rule = f"a residual within a factor of {lab.RESIDUAL_FACTOR:g}"
 rows.append(["any, at the iteration limit", len(capped), rule, seen])
-lab.table(["method", "runs", "we ask for", "our recorded runs have"], rows)
+lab.table(["method", "runs", "we ask for", "our recorded runs are"], rows)
 
 alt = "Our counts and residuals lie on the diagonal against the published ones"
 lab.show(lab.figures.scorecard_plot(card), alt, erratic=True)
@@ -124,8 +125,9 @@ lab.show(lab.figures.scorecard_plot(card), alt, erratic=True)
 # aGRAAL's iterations. They survive new seeds on [every HpHard
 # instance](05_hphard.ipynb#Do-the-rankings-survive-new-seeds?) that we drew, and on [most small
 # markets](04_nash_cournot.ipynb#Does-the-ranking-survive-new-seeds?). Seconds depend on the
-# computer, so we compare them only between methods. For the figures we could check only what the
-# text says about them, and tomography has neither a table nor published code.
+# computer, so we compare them only between methods. We had the paper's text but not its pictures,
+# so we checked our figures against what the text says of them. Tomography has neither a table nor
+# published code.
 #
 # ## Where the text and the tables part
 #
@@ -164,7 +166,7 @@ on how fast its step may grow. The cap is a cause, but [swapping the
 caps](04_nash_cournot.ipynb#The-growth-cap-explains-about-a-third-of-the-lead) shows
 that it is the smaller one. On a market where aPRG-adp leads by a factor of {lead:.1f},
 a variant with aGRAAL's cap still leads by {left:.1f}. Most of that comes from aGRAAL's
-average, which lags further behind, and so forces it to advance more slowly.
+average, which lags further behind, and so slows the method down.
 """)
 
 # %% [markdown]
@@ -175,15 +177,17 @@ average, which lags further behind, and so forces it to advance more slowly.
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 # List the caveats.
 lab.say(f"""
-- **The three large experiments hardly rotate,** so they test the rule for the step, and
-  not the reflection. With a tuned step, and no guarantee, [the plain gradient method is
+- **The three large experiments are close to minimisation problems.** Their iterates do
+  not circle the solution, as a game's do, so they test the rule for the step more than
+  the method's look ahead. With a tuned step, and no guarantee, [the plain gradient
+  method is
   faster](12_why_these_counts.ipynb#Without-rotation,-a-tuned-plain-method-wins) on
   small instances of all three.
 - **On other problems, aPRG-adp does not always win.** In [our
   race](07_audit.ipynb#A-race-on-other-problems) it wins on new HpHard instances, and
-  wins or ties {sum(new == 1)} of {len(new)} other affine problems. But it loses all the
-  matrix games. At its worst it costs {new.max():.1f} times as much as the winner, and
-  aGRAAL only {race["aGRAAL"].max():.1f} times.
+  wins or ties {sum(new == 1)} of {len(new)} other affine problems. But it loses all
+  {len(new["matrix game"])} matrix games. At its worst it costs {new.max():.1f} times as
+  much as the winner, and aGRAAL only {race["aGRAAL"].max():.1f} times.
 - **With a fixed step, aPRG leads only by the length of that step.** Given half of
   aPRG's step, which is known to be safe on HpHard, [PRG is as
   fast](05_hphard.ipynb#The-three-curves-are-one-curve).
@@ -224,16 +228,12 @@ shortcuts on the adaptive counts, and it is well within our tolerances.
 # None of this is from the paper, and none of it bears on our verdict.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-# Read the proved steps, and solve the ten markets with our own method.
+# Read the longest steps that the certificates prove.
 stored = lab.proofs.stored()
 aprg, prg = (
     float(Fraction(stored[name]["zeta2"])) ** 0.5
     for name in ("aprg_1.137", "prg_0.557")
 )
-markets = [vi.problems.nash_cournot(m, s) for m in (500, 1000) for s in range(1, 6)]
-runs = [market.solve(method="auto") for market in markets]
-assert all(run.success for run in runs)
-most = lab.roughly(max(run.nfev for run in runs))
 
 lab.say(f"""
 - **A model of the counts.** Eigenvalues [predict the
@@ -245,9 +245,11 @@ lab.say(f"""
   The paper leaves open whether PRG can reach 1/2. We also prove rates for aPRG's last
   iterate.
 - **Faster methods.** [Anderson acceleration](08_beyond_the_paper.ipynb) saves most of
-  the work on HpHard. With [a step for each unknown](11_any_units.ipynb) too, each of
-  the ten markets takes at most {most} calls of F. [Testing the proof's
-  inequality](14_your_own_method.ipynb) saves aPRG-adp calls of F, but seldom any time.
+  the work on HpHard. With [a step for each
+  unknown](11_any_units.ipynb#The-paper's-markets,-as-they-stand) too, all ten markets
+  are solved, each in a few hundred calls of $F$. [Testing the proof's
+  inequality](14_your_own_method.ipynb) saves aPRG-adp calls of $F$, but seldom any
+  time.
 """)
 
 # %% [markdown]

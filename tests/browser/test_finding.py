@@ -8,7 +8,7 @@ from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
 from tests.browser.reading import ADDRESS, SITE, visit
-from tests.notebooks.test_book import ITEMS
+from tests.notebooks.test_book import ITEMS, is_named
 
 pytestmark = pytest.mark.browser
 
@@ -69,9 +69,9 @@ def test_a_match_of_a_search_opens_its_fold_and_no_other(page):
 def test_two_clicks_lead_from_the_front_page_to_each_item_of_the_paper():
     (first,) = soup(SITE / "index.html").article("a", string="the map of the paper")
     path, _, anchor = first["href"].partition("#")
-    links = soup(SITE / path).find(id=anchor).table("a")
+    links = soup(SITE / path).find(id=anchor).table.select("td:first-child a")
     assert [link.text for link in links] == re.split(r",\s", ITEMS)
     for link in links:
         name, _, anchor = link["href"].partition("#")
         heading = soup(SITE / "notebooks" / name if name else SITE / path).find(id=anchor)
-        assert link.text in heading.text.split("¶")[0] or link.text == "The ergodic rate"
+        assert is_named(link.text, heading.text.split("¶")[0])

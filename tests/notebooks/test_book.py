@@ -32,6 +32,11 @@ def anchors(name):
     return [title.replace(" ", "-") for title in re.findall(r"(?m)^#+ (.*)$", prose(name))]
 
 
+def is_named(item, heading):
+    spelt = {"Facts 2.1 to 2.4": "Facts 2.1, 2.2, 2.3 and 2.4", "The ergodic rate": "like 1/N"}
+    return spelt.get(item, item) in heading
+
+
 def the_map():
     section = prose(AUDIT).split("## A map of the paper")[1].split("\n## ")[0]
     return re.findall(r"(?m)^\| \[(.*?)\]\((.*?)#(.*?)\) \| .* \| (.*) \|$", section)
@@ -61,7 +66,7 @@ def test_the_map_has_every_item_in_the_papers_order():
 
 def test_each_item_leads_to_a_heading_that_names_it():
     for item, _, anchor, _ in the_map():
-        assert item.replace(" ", "-") in anchor or item == "The ergodic rate"
+        assert is_named(item, anchor.replace("-", " "))
 
 
 def test_the_map_gives_the_verdicts_of_the_list():

@@ -65,8 +65,9 @@ def test_our_only_imports_are_the_library_and_the_helpers(cells):
     nodes = [node for cell in code(cells) for node in ast.walk(ast.parse(cell.source))]
     imports = [ast.unparse(n) for n in nodes if isinstance(n, ast.Import | ast.ImportFrom)]
     ours = {line for line in imports if line.split()[1].startswith(("vi_core", "support"))}
-    ours.discard("from vi_core import paper")
-    assert ours == {"from support import lab", "import vi_core as vi"}
+    assert ours - {"from vi_core import paper", "import vi_core as vi"} == {
+        "from support import lab"
+    }
 
 
 def test_every_picture_has_an_alt_text_and_a_caption(cells):

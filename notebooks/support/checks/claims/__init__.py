@@ -30,10 +30,14 @@ def show_findings(*verdicts: str) -> None:
     """Show the entries that have these verdicts, in that order."""
     chosen = (findings()[findings().verdict == verdict] for verdict in verdicts)
     rows = [
-        [f"**{row.verdict}**: {row.where}", row.text, f"{row.evidence} [Details]({row.link})"]
+        [
+            f"**{row.verdict}**: {row.where}",
+            f"*{'We say' if row.verdict == CAVEAT else 'The paper'}:* {row.text}",
+            f"{row.evidence} [Details]({row.link})",
+        ]
         for row in pd.concat(chosen).itertuples()
     ]
-    page.table(["verdict, and place in the paper", "the statement, in our words", "what we found"], rows)
+    page.table(["verdict, and place in the paper", "the statement, in our own words", "what we found"], rows)
 
 
 def show_tally() -> None:

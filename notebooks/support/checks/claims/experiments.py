@@ -241,7 +241,7 @@ def _() -> Finding:
 @entry(
     SETTINGS,
     "§5.3, Table 2, Table 3",
-    "M has a diagonal part from (0, 0.3) and a skew-symmetric part, and aPRG's fixed step is 0.99/‖M‖.",
+    "HpHard's matrix M has a diagonal part from (0, 0.3) and a skew-symmetric part, and aPRG's fixed step is 0.99/‖M‖.",
 )
 def _() -> Finding:
     written = vi.problems.hphard(200, "C2", as_written=True)
@@ -258,7 +258,7 @@ def _() -> Finding:
 by_reading(
     SETTINGS,
     "§5.2, Table 1, Table 2, Table 3",
-    "A run stops when the residual rₙ is small.",
+    "A run stops when a printed residual, rₙ, is small.",
     SETTING,
     "the authors' code stops on the natural residual, which is the sounder test. On a market, rₙ can stop a run too early.",
 )
@@ -300,7 +300,7 @@ def _() -> Finding:
 by_reading(
     SCAN + "Averaged-projections-give-a-monotone-operator",
     "§5.4, Figure 7",
-    "T is the mean of n projections, where n is the number of pixels.",
+    "Tomography's map T is the mean of n projections, where n is the number of pixels.",
     MISPRINT,
     "there is one projection for each of the m measurements, so n should be m.",
 )

@@ -55,7 +55,7 @@ def _() -> Finding:
 
 
 by_reading(
-    METHOD + "Facts-2.1-to-2.4:-the-tools",
+    METHOD + "Facts-2.1,-2.2,-2.3-and-2.4:-the-tools",
     "§2, Facts 2.1 to 2.4",
     "Four elementary facts about proximal maps, sums and squares.",
     HOLDS,
@@ -188,7 +188,7 @@ def _() -> Finding:
     factor = 2 * growth * (1 - 4 * growth / 3)
     return (
         judged(factor >= 0, GAP),
-        f"The result is true, but this reason needs a factor that is not negative. For a steady step it is {factor:.2f}.",
+        f"The result is true. But that reason fails if the sum is multiplied by a negative factor, and for a steady step the factor is {factor:.2f}.",
     )
 
 
@@ -207,7 +207,7 @@ def _() -> Finding:
 by_reading(
     GAPS,
     "§4.1, Lemma 4.2",
-    "If all late steps were below C, the mean of the steps could not stay at or above C.",
+    "If all late steps were below some bound, the mean of the steps could not stay at or above it.",
     GAP,
     "it could, if an early step is long enough.",
 )
