@@ -633,7 +633,7 @@ lab.table(["accepted", "method", "F", "τL", "history", "points", "facts used"],
 #
 # **It falls,** by the first identity:
 #
-# $$\begin{aligned} E_n - E_{n+1} - (1 - 2\zeta)\,\|b_{n+1}\|^2 ={} & 2\langle s_{n+1}, y_{n+1}\rangle + 4\langle s_{n+1} - s_n,\ y_{n+1} - y_n\rangle + 2\langle \tilde F(z_n), z_n\rangle \\ & + \big[\,\zeta\,\|b_n\|^2 + \zeta\,\|b_{n+1}\|^2 + 2\langle d_n, b_{n+1}\rangle\,\big] . \end{aligned}$$
+# $$\begin{aligned} & E_n - E_{n+1} - (1 - 2\zeta)\,\|b_{n+1}\|^2 \\ & \quad = 2\langle s_{n+1}, y_{n+1}\rangle + 4\langle s_{n+1} - s_n,\ y_{n+1} - y_n\rangle + 2\langle \tilde F(z_n), z_n\rangle \\ & \qquad + \big[\,\zeta\,\|b_n\|^2 + \zeta\,\|b_{n+1}\|^2 + 2\langle d_n, b_{n+1}\rangle\,\big] . \end{aligned}$$
 #
 # No term on the right is negative. The first two are each a multiple of a sum
 # $\operatorname{conv}(p, q) + \operatorname{conv}(q, p)$, and the third is twice
@@ -642,7 +642,7 @@ lab.table(["accepted", "method", "F", "τL", "history", "points", "facts used"],
 #
 # **It has a floor,** by the second identity:
 #
-# $$\begin{aligned} E_n - (1 - \zeta)\,\|y_n\|^2 - (1 - 2\zeta)\,\|a_n\|^2 ={} & \langle \tilde F(z_n), z_n\rangle + \big[\,\zeta\,\|b_n\|^2 + \zeta\,\|a_n\|^2 - 2\langle d_n, a_n\rangle\,\big] \\ & + \big[\,\zeta\,\|y_n\|^2 + \zeta\,\|a_n\|^2 - \langle \tilde F(z_n),\ y_n - a_n\rangle\,\big] . \end{aligned}$$
+# $$\begin{aligned} & E_n - (1 - \zeta)\,\|y_n\|^2 - (1 - 2\zeta)\,\|a_n\|^2 \\ & \quad = \langle \tilde F(z_n), z_n\rangle + \big[\,\zeta\,\|b_n\|^2 + \zeta\,\|a_n\|^2 - 2\langle d_n, a_n\rangle\,\big] \\ & \qquad + \big[\,\zeta\,\|y_n\|^2 + \zeta\,\|a_n\|^2 - \langle \tilde F(z_n),\ y_n - a_n\rangle\,\big] . \end{aligned}$$
 #
 # The first bracket is like the one before. In the second,
 # $\|\tilde F(z_n)\| \le \zeta\,\|y_n + a_n\|$, and
