@@ -4,6 +4,7 @@ import json
 import re
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
 import pytest
@@ -107,3 +108,11 @@ def test_the_readmes_film_runs_through_the_slider_of_notebook_00():
     (slider,) = stored(opening.outputs[0].data)["sliders"]
     with Image.open(ROOT / "figures" / "rotation.gif") as film:
         assert film.n_frames == 2 * (len(slider["values"]) - 1)
+
+
+def test_the_first_picture_does_not_call_a_blown_up_run_a_good_one(monkeypatch):
+    source = nbformat.read(Path(lab.__file__).parents[1] / "00_start_here.ipynb", 4).cells[1].source
+    monkeypatch.setattr(lab, "live", lambda *_, **__: plt.close())
+    exec(source.replace("[-x[1], x[0]])", "[-x[1], x[0]]) + x**3"), names := {})
+    with np.errstate(all="ignore"):
+        assert "blown up" in names["spirals"](1.24)[1]
