@@ -18,18 +18,12 @@ from vi_core.study import Results
 from vi_core.study.records import Record
 
 MARKET, HPHARD, SCAN = "04_nash_cournot.ipynb#", "05_hphard.ipynb#", "06_tomography.ipynb#"
-TABLE_1, CAP = (
-    MARKET + "Table-1:-the-counts-reproduce",
-    MARKET + "The-growth-cap-explains-about-a-third-of-the-lead",
-)
-FIGURE_2, FIGURE_3 = (
-    MARKET + "Figure-2:-r-=-0.1-is-a-good-choice",
-    MARKET + "Figure-3:-aPRG-adp-also-leads-by-the-clock",
-)
-FIGURE_4, FIGURE_7 = (
-    MARKET + "Figure-4:-aPRG-adp-takes-longer-steps",
-    SCAN + "Figure-7:-aPRG-adp-lowers-the-residual-faster",
-)
+TABLE_1 = MARKET + "Table-1:-the-counts-reproduce"
+CAP = MARKET + "The-growth-cap-explains-about-a-third-of-the-lead"
+FIGURE_2 = MARKET + "Figure-2:-r-=-0.1-is-a-good-choice"
+FIGURE_3 = MARKET + "Figure-3:-aPRG-adp-also-leads-by-the-clock"
+FIGURE_4 = MARKET + "Figure-4:-aPRG-adp-takes-longer-steps"
+FIGURE_7 = SCAN + "Figure-7:-aPRG-adp-lowers-the-residual-faster"
 TABLE_2 = HPHARD + "Table-2-and-Figure-5:-with-fixed-steps,-the-counts-match-exactly"
 TABLE_3 = HPHARD + "Table-3-and-Figure-6:-with-adaptive-steps,-aPRG-adp-needs-the-least-work"
 SETTINGS = "07_audit.ipynb#Settings-that-differ"
@@ -332,10 +326,8 @@ entry(FIGURE_7, "§5.4, Figure 7", "aGRAAL's steps are largely held back by its 
 
 @entry(CAP, "§5.4, Figure 7", "aGRAAL's growth cap results in its poorer performance.")
 def _() -> Finding:
-    counts = by_option(recorded("growth-cap").where(problem="tomography", method="aprg-adp-sr"), "rho").iloc[0]
+    counts = by_option(recorded("growth-cap").where(problem="tomography"), "rho").iloc[0]
     capped, usual = counts[GROWTH_CAPS[0]], counts[11 / 8]
     sentence = f"Held to that cap, aPRG-adp-sr takes {capped} iterations to 1e-4, in place of {usual}."
-    return (
-        judged(capped > usual),
-        f"{sentence} So the cap is a cause, though a small one beside aGRAAL's {recorded('growth-cap').one(problem='tomography', method='agraal').iterations}. The paper does not call it the primary one here.",
-    )
+    sentence += f" So the cap is a cause, though a small one beside aGRAAL's {counts[AGRAAL]}."
+    return judged(capped > usual), f"{sentence} The paper does not call it the primary one here."

@@ -37,11 +37,11 @@ def judged(held: Any, otherwise: str = FAILS) -> str:
     return HOLDS if held else otherwise
 
 
-def tally(outcomes: Iterable[Any], what: str = "random problems", otherwise: str = FAILS) -> Finding:
+def tally(outcomes: Iterable[Any], what: str = "random problems") -> Finding:
     """The verdict on a claim that allows no exception."""
     held = [bool(outcome) for outcome in outcomes]
     if not held:
         raise ValueError(f"there are no {what} to judge by")
     if all(held):
         return HOLDS, f"True on all {len(held)} {what}."
-    return otherwise, f"False on {held.count(False)} of {len(held)} {what}."
+    return FAILS, f"False on {held.count(False)} of {len(held)} {what}."
