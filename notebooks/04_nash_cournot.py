@@ -24,7 +24,7 @@
 # own curved costs. Economists call this a Nash–Cournot market, and it is the paper's first large
 # experiment. We build the market, race aPRG-adp against its two main rivals, and then repeat the
 # paper's Figures 2 to 4 and its Table 1. **The paper's counts and its ranking reproduce. Its
-# explanation of the ranking does not.**
+# explanation of the ranking holds only in part.**
 
 # %% tags=["parameters"]
 m = 500  # The number of firms in your market.
@@ -536,14 +536,18 @@ print(f"aGRAAL with its own cap:    {lab.about(usual.nit)} iterations on 500/2")
 print(f"aGRAAL with aPRG-adp's cap: {lab.about(raised.nit)}")
 print(f"aPRG-adp:                   {lab.about(leader.nit)}")
 
+row = capped.loc["market 500/2"]
+slower, faster = row["aPRG, cap 1.111"] / row["aPRG-adp"], usual.nit / raised.nit
+print(f"The small cap slows aPRG by a factor of {slower:.1f}.")
+print(f"The large cap speeds aGRAAL up by a factor of {lab.about(faster, '.1f')}.")
+print(f"aPRG-adp's whole lead is a factor of {row['aGRAAL'] / row['aPRG-adp']:.1f}.")
+
 # %% [markdown]
-# Both swaps give the same answer on the market 500/2. The small cap slows aPRG by a factor of about
-# 1.3, from 3,974 iterations to 5,108, and the large cap speeds aGRAAL up by about as much. But
-# aPRG-adp's whole lead is 2.4, which is $1.3 \times 1.8$. On a logarithmic scale, where factors add
-# up, the cap is about a third of the lead.
+# Both swaps give the same answer. On a logarithmic scale, where factors add up, the cap is about a
+# third of the lead.
 #
-# Most of the remaining 1.8 has another cause. aGRAAL's average takes a smaller share of each step,
-# so it lags further behind, and the method stays stable only at a shorter advance. [Notebook
+# Most of the rest has another cause. aGRAAL's average takes a smaller share of each step, so it
+# lags further behind, and the method stays stable only at a shorter advance. [Notebook
 # 12](12_why_these_counts.ipynb#Where-aPRG-adp's-lead-over-aGRAAL-comes-from) works out by how much.
 # [The audit](07_audit.ipynb#The-list) has our verdict on each of the paper's claims about this
 # market.

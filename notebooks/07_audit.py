@@ -35,10 +35,10 @@ parts |= {"§4": "§4, aPRG-adp", "§5": "§5, experiments"}
 entries = lab.findings().assign(part=lambda rows: rows.section.str[:2].map(parts))
 marks = {
     "claim holds": ("o", "0.75"),
-    "our caveat": ("D", "#0072B2"),
-    "setting differs": ("s", "#009E73"),
-    "misprint": ("v", "#CC79A7"),
-    "gap in a proof": ("^", "#E69F00"),
+    "our caveat": ("D", "0.4"),
+    "setting differs": ("s", "k"),
+    "misprint": ("v", "#F4A9A0"),
+    "gap in a proof": ("^", "#E4574B"),
     "claim fails": ("X", "#B2182B"),
 }
 
@@ -227,12 +227,12 @@ lab.table(["market 500/2", "our count, against the published", "our tolerance"],
 for number in 2, 3:
     written = lab.recorded(f"written{number}").table("iterations")
     written = written.droplevel(["seed", "as_written"])
+    written = written.drop(columns="aPRG-adp-sr", errors="ignore")  # In no table.
     as_run = lab.recorded(f"table{number}").table("iterations").droplevel("seed")
     as_run = as_run.loc[written.index, written.columns]
-    shown = written.columns.drop("aPRG-adp-sr", errors="ignore")
-    assert written[shown].rank(axis=1).equals(as_run[shown].rank(axis=1))
+    assert written.rank(axis=1).equals(as_run.rank(axis=1))
     both = written.map("{:,.0f}".format) + as_run.map(" ({:,.0f})".format)
-    lab.table(f"Table {number}: iterations as written (as run)", both[shown])
+    lab.table(f"Table {number}: iterations as written (as run)", both)
 
 # %% [markdown]
 # ### The stopping test is not the printed one

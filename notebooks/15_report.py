@@ -68,9 +68,9 @@ and table.
 #    of $N$ iterates converges like $1/N$.
 # 2. Its adaptive form, **aPRG-adp**, gets each step from a formula. It converges without knowing
 #    $L$, and without a line search.
-# 3. Both beat their rivals, on a market of many firms, on the dense linear problem HpHard, and in
-#    tomography. With a fixed step the rivals are PRG and the golden ratio algorithm GRAAL. The
-#    adaptive rivals are aGRAAL, and two line searches, FRB-L and TFBF-L.
+# 3. On the dense linear problem HpHard, aPRG beats PRG and the golden ratio algorithm GRAAL. There
+#    and on a market of many firms, aPRG-adp beats the adaptive aGRAAL and two line searches, FRB-L
+#    and TFBF-L. It also beats aGRAAL in tomography.
 #
 # ## What we ran, and how
 #
